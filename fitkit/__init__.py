@@ -1,0 +1,72 @@
+"""Power laws, honest intervals and residual reports from pipe-flow laboratory sheets.
+
+The names in ``__all__`` are the public interface. Each is imported when first used, which keeps start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fitkit.core.errors import FitError, InputError
+from fitkit.version import __version__
+
+if TYPE_CHECKING:
+    from fitkit import formulas
+    from fitkit.analyses.analyze import analyze
+    from fitkit.analyses.calc import calc
+    from fitkit.analyses.exponents import diameter_velocity_exponents, froude_reynolds_exponents
+    from fitkit.batch import analyze_folder
+    from fitkit.fitting.grouped import fit_power_laws
+    from fitkit.fitting.nested import compare_fits
+    from fitkit.fitting.power_law import fit_power_law
+    from fitkit.fitting.saved import load_fit
+    from fitkit.loaders.load import load
+    from fitkit.reporting import figures, report
+    from fitkit.studies import reproduce
+
+_HOMES = {
+    "analyze": "analyses.analyze",
+    "analyze_folder": "batch",
+    "calc": "analyses.calc",
+    "compare_fits": "fitting.nested",
+    "diameter_velocity_exponents": "analyses.exponents",
+    "figures": "reporting",
+    "fit_power_law": "fitting.power_law",
+    "fit_power_laws": "fitting.grouped",
+    "froude_reynolds_exponents": "analyses.exponents",
+    "load": "loaders.load",
+    "load_fit": "fitting.saved",
+    "report": "reporting",
+    "reproduce": "studies",
+}
+
+__all__ = [
+    "FitError",
+    "InputError",
+    "__version__",
+    "analyze",
+    "analyze_folder",
+    "calc",
+    "compare_fits",
+    "diameter_velocity_exponents",
+    "figures",
+    "fit_power_law",
+    "fit_power_laws",
+    "formulas",
+    "froude_reynolds_exponents",
+    "load",
+    "load_fit",
+    "report",
+    "reproduce",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "formulas":
+        return import_module("fitkit.formulas")
+    if name in _HOMES:
+        return getattr(import_module(f"fitkit.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'fitkit' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""What every part needs: errors, limits, units, arithmetic, estimates and safe writing."""

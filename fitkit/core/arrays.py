@@ -1,0 +1,40 @@
+"""Array types and the constants that all parts share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+GRAVITY = 9.80665
+LAMINAR_BELOW = 2320.0
+TURBULENT_FROM = 4000.0
+
+
+def floats(values: Any) -> Array:
+    return np.asarray(values, dtype=float)
+
+
+def positive(values: Any) -> Array:
+    """The values, with NaN for each that is not a finite positive number."""
+    array = floats(values)
+    return np.where((array > 0) & (array < np.inf), array, np.nan)
+
+
+def group_means(values: Array, codes: Array) -> Array:
+    """The mean for each code 0, 1, 2…"""
+    return floats(np.bincount(codes, weights=values) / np.bincount(codes))
+
+
+def centred(values: Array, codes: Array) -> Array:
+    return floats(values - group_means(values, codes)[codes])
+
+
+def group_members(codes: Array) -> list[Array]:
+    """The positions that hold each code 0, 1, 2…"""
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def rms(values: Any) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))

@@ -1,0 +1,94 @@
+"""A number with its uncertainty, and how to print it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import pandas as pd
+
+NAN = math.nan
+COLUMNS = ["value", "stderr", "low", "high"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its standard error and 95 % interval. NaN marks what cannot be known."""
+
+    value: float
+    stderr: float = NAN
+    low: float = NAN
+    high: float = NAN
+
+    @classmethod
+    def from_t(cls, value: float, stderr: float, dof: float) -> "Estimate":
+        half = t_quantile(dof) * stderr
+        return cls(float(value), float(stderr) if dof > 0 else NAN, float(value - half), float(value + half))
+
+    @classmethod
+    def from_row(cls, row: Any) -> "Estimate":
+        return cls(*(float(row[column]) for column in COLUMNS))
+
+    def exp(self) -> "Estimate":
+        value, low, high = (math.inf if x > 700 else math.exp(x) for x in (self.value, self.low, self.high))
+        return Estimate(value, value * self.stderr, low, high)
+
+    def scaled(self, factor: float, shift: float = 0.0) -> "Estimate":
+        ends = self.low * factor + shift, self.high * factor + shift
+        return Estimate(self.value * factor + shift, self.stderr * abs(factor), min(ends), max(ends))
+
+    def excludes(self, value: float) -> bool:
+        return value < self.low or value > self.high
+
+    @property
+    def digits(self) -> str:
+        return rounded(self.value, self.stderr)
+
+    def __str__(self) -> str:
+        if math.isnan(self.low):
+            return f"{self.digits} (no interval)"
+        return f"{self.digits} ({rounded(self.low, self.stderr)} to {rounded(self.high, self.stderr)})"
+
+
+def t_quantile(dof: float) -> float:
+    """The half-width of a 95 % interval, in standard errors."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(min(dof, 1e12), 0.975)) if dof > 0 else NAN
+
+
+def t_probability(ratio: Any, dof: Any) -> Any:
+    """The two-sided p-value."""
+    from scipy.special import stdtr
+
+    return 2 * stdtr(dof, -abs(ratio))
+
+
+def rounded(value: float, stderr: float = NAN) -> str:
+    """To the first digit of the standard error, or the second where the first is 1, 2 or 3."""
+    if not math.isfinite(value):
+        return "–"
+    if not 0 < stderr < math.inf:
+        return f"{value:.4g}".replace("-", "−")
+    place = math.floor(math.log10(stderr / 4))
+    size = math.floor(math.log10(abs(value))) if value else place
+    place = max(place, size - 9)
+    if size < -5 or size > 6:
+        text = f"{value:.{max(size - place, 0)}e}" if size >= place - 1 else "0"
+    else:
+        place = min(place, size) if size > 0 else place
+        text = f"{round(value, -place) + 0.0:.{max(-place, 0)}f}"
+    return text.replace("-", "−")
+
+
+def percent(fraction: float, signed: bool = False) -> str:
+    digits = 2 if abs(fraction) < 0.1 else 1 if abs(fraction) < 1 else 0
+    return f"{100 * fraction:{'+' if signed else ''}.{digits}f} %".replace("-", "−")
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def parameter_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    return pd.DataFrame([astuple(each) for each in estimates.values()], index=list(estimates), columns=COLUMNS)

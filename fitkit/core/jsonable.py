@@ -1,0 +1,38 @@
+"""Strict JSON: null stands for every missing or infinite number."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+SCHEMA = 1
+
+
+def jsonable(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, pd.DataFrame):
+        return jsonable(value.to_dict("records"))
+    if is_dataclass(value) and not isinstance(value, type):
+        return jsonable(asdict(value))
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [jsonable(item) for item in value]
+    return None if pd.isna(value) else str(value)
+
+
+def document(**fields: Any) -> dict[str, Any]:
+    return {"schema": SCHEMA, **jsonable(fields)}
+
+
+def dumps(content: Mapping[str, Any], ascii_only: bool = False) -> str:
+    return json.dumps(content, indent=1, ensure_ascii=ascii_only, allow_nan=False) + "\n"

@@ -1,0 +1,11 @@
+"""Sizes past which input is refused. All lie well above real use; docs/performance.md lists them."""
+
+FILE_BYTES = 500_000_000
+UNPACKED_BYTES = 1_000_000_000
+SHEET_CELLS = 20_000_000
+SHEET_COLUMNS = 5_000
+EXPRESSION_LENGTH = 1_000
+EXPRESSION_DEPTH = 50
+UNIT_LENGTH = 60
+BOOTSTRAP_REFITS = 100_000
+DESIGN_CELLS = 50_000_000

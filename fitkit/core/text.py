@@ -1,0 +1,32 @@
+"""Normal forms of typed text."""
+
+import re
+import unicodedata
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‐": "-", "∆": "Δ", "△": "Δ", "º": "°", "˚": "°", "’": "'", "⁄": "/"})
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def plain(text: str) -> str:
+    """Full-width forms, superscripts and look-alike signs in their ordinary spelling, with single spaces."""
+    if not text.isascii():
+        text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
+        text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text).translate(_LOOKALIKES))
+        text = text.replace("∕", "/")
+    return " ".join(text.split())
+
+
+def printable(text: str) -> str:
+    """Control characters spelled out, so that a label cannot steer a terminal or break a page."""
+    return _CONTROL.sub(lambda found: " " if found[0] in "\t\r\n" else ascii(found[0])[1:-1], text)
+
+
+def inert(text: str) -> str:
+    """A CSV cell that no spreadsheet will run as a formula. `from_inert` undoes it."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
+
+
+def from_inert(text: str) -> str:
+    return text[1:] if text.startswith("'") and inert(text[1:]) == text else text

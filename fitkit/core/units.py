@@ -1,0 +1,222 @@
+"""Units as labs spell them, turned into factors to SI.
+
+Spellings are a closed list, because an open one reads ordinary words as units (to pint, 'Re' is a charge).
+Pint supplies every factor and dimension.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from fitkit.core import limits
+from fitkit.core.errors import InputError, did_you_mean
+from fitkit.core.text import plain
+
+_ATOMS = {
+    "meter": "m meter meters metre metres metro metros м 米",
+    "centimeter": "cm centimeter centimeters centimetre centimetres см 厘米",
+    "millimeter": "mm millimeter millimeters millimetre millimetres мм 毫米",
+    "decimeter": "dm дм",
+    "micrometer": "μm um micron microns мкм",
+    "kilometer": "km км",
+    "inch": 'in inch inches " zoll pulg pol インチ 吋',
+    "foot": "ft foot feet 呎",
+    "second": "s sec secs second seconds sek seg с сек 秒",
+    "millisecond": "ms msec мс",
+    "minute": "min mins mn minute minutes мин 分 分钟",
+    "hour": "h hr hrs hour hours ч час 時 時間 小时",
+    "day": "day сут",
+    "liter": "L l lt ltr liter liters litre litres litro litros л 升 リットル",
+    "milliliter": "mL ml cc ccm мл 毫升",
+    "gallon": "gal gallon gallons usgal",
+    "imperial_gallon": "impgal ukgal",
+    "kilogram": "kg кг 千克",
+    "gram": "g gram grams г 克",
+    "pound": "lb lbs lbm",
+    "slug": "slug slugs",
+    "newton": "N Н",
+    "kilonewton": "kN",
+    "dyne": "dyn dyne dynes",
+    "kilogram_force": "kgf kp кгс",
+    "force_pound": "lbf",
+    "pascal": "Pa Па 帕",
+    "hectopascal": "hPa гПа",
+    "kilopascal": "kPa кПа 千帕",
+    "millipascal": "mPa мПа",
+    "micropascal": "μPa uPa",
+    "megapascal": "MPa МПа",
+    "gigapascal": "GPa ГПа",
+    "bar": "bar barg бар",
+    "millibar": "mbar мбар",
+    "atmosphere": "atm атм",
+    "psi": "psi psid psig",
+    "torr": "torr",
+    "centipoise": "cP сП",
+    "poise": "poise",
+    "centistokes": "cSt сСт",
+    "stokes": "St stokes",
+    "degree": "° deg degree degrees grad град 度",
+    "radian": "rad",
+    "percent": "% percent pct",
+    "permille": "‰ permille permil promille",
+    "gallon/minute": "gpm usgpm",
+    "gallon/hour": "gph",
+    "imperial_gallon/minute": "igpm",
+    "liter/minute": "lpm",
+    "liter/second": "lps",
+    "liter/hour": "lph",
+    "foot**3/second": "cfs cusec",
+    "foot**3/minute": "cfm",
+    "foot/second": "fps",
+    "meter/second": "mps",
+    "force_pound/foot**2": "psf",
+    "meter_H2O": "mH2O",
+    "centimeter_H2O": "cmH2O",
+    "meter_H2O/1000": "mmH2O",
+    "foot_H2O/12": "inH2O",
+    "foot_H2O": "ftH2O",
+    "millimeter_Hg*1000": "mHg",
+    "millimeter_Hg": "mmHg",
+    "centimeter_Hg": "cmHg",
+    "inch_Hg": "inHg",
+}
+_EXACT = {spelling: name for name, spellings in _ATOMS.items() for spelling in spellings.split()}
+_ANY_CASE = {spelling.lower(): name for spelling, name in _EXACT.items() if spelling not in ("N", "Н", "St")}
+_TEMPERATURES = {
+    "degC": "°c degc c oc celsius degreec degreesc degreescelsius °с с° c° градс 摄氏度",
+    "degF": "°f degf f fahrenheit degreef degreesf",
+    "kelvin": "k kelvin °k к",
+}
+_NO_UNIT = {"-", "--", "—", "1", "/", "dimensionless", "unitless", "none", "adim", "無次元", "无量纲"}
+_CLOCK = re.compile(r"(?:(h|hh|hr):)?(?:m|mm|min)(?::(s|ss|sec)(?:[.,][0s]+)?)?|分:秒")
+_LENGTH = r"(mm|cm|m|in|inch|inches|ft|мм|см|м|毫米)\.?[ _-]*(?:of |de |d')?"
+_COLUMNS = {
+    "H2O": re.compile(
+        _LENGTH + r"(?:h2o|h20|aq|w\.?[scg]\.?|c\.?[ae]\.?|water|agua|eau|вод\.? ?ст\.?|水柱)(?![a-z])", re.I
+    ),
+    "Hg": re.compile(_LENGTH + r"(?:hg|mercury|рт\.? ?ст\.?|汞柱|水銀柱)(?![a-z])", re.I),
+}
+_FACTOR = re.compile(r"[x×*]? ?(?:10 ?\^ ?\(?([-+]?\d{1,2})\)?|10(-\d{1,2})|1e([-+]?\d{1,2}))[ *·]*", re.I)
+_TERM = re.compile(r"(1000|100) ?|((?:[^\W\d_]|[%‰°\"])+(?:2O)?)(?:\^?\(?([-+]?[1-4])\)?(?!\d))?")
+_BASES = ("[length]", "[mass]", "[time]")
+
+Dimension = tuple[int, ...]  # powers of length, mass, time, temperature and angle
+
+
+@dataclass(frozen=True)
+class Unit:
+    text: str
+    scale: float
+    dimension: Dimension
+    offset: float = 0.0
+    liquid: str = ""  # 'H2O' or 'Hg' for the height of a liquid column
+    clock: str = ""  # 'mm:ss', 'hh:mm' or 'hh:mm:ss'
+
+    def to_si(self, values: Any) -> Any:
+        return values * self.scale + self.offset if self.offset else values * self.scale
+
+
+DIMENSIONLESS: Dimension = (0, 0, 0, 0, 0)
+LENGTH: Dimension = (1, 0, 0, 0, 0)
+TIME: Dimension = (0, 0, 1, 0, 0)
+PRESSURE: Dimension = (-1, 1, -2, 0, 0)
+TEMPERATURE: Dimension = (0, 0, 0, 1, 0)
+ANGLE: Dimension = (0, 0, 0, 0, 1)
+
+
+def parse_unit(text: str) -> Unit:
+    """Temperatures convert to °C and angles to degrees; all else to SI."""
+    unit = find_unit(text)
+    if unit is None:
+        usual = [*_EXACT, "m/s", "cm/s", "L/s", "L/min", "L/h", "mL/s", "m3/s", "m3/h", "kg/m3", "degC", "degF"]
+        hint = did_you_mean(text, usual)
+        hint = hint if "Did you" in hint else " Write it like mm, L/min, kPa, mmH2O, m^3/s or degC."
+        raise InputError(f"'{text[: limits.UNIT_LENGTH]}' is not a known unit.{hint}")
+    return unit
+
+
+@lru_cache(maxsize=4096)
+def find_unit(text: str) -> Unit | None:
+    typed = text.strip()
+    if not typed or len(typed) > limits.UNIT_LENGTH:
+        return None
+    spelled = plain(typed)
+    if enclosed := re.fullmatch(r"\((.*)\)|\[(.*)\]", spelled):
+        return find_unit(enclosed[1] or enclosed[2] or "-")
+    compact = re.sub(r"[ _.]", "", spelled.lower())
+    if compact in _NO_UNIT:
+        return Unit(typed, 1.0, DIMENSIONLESS)
+    for name, spellings in _TEMPERATURES.items():
+        if compact in spellings.split():
+            zero, hundred = (_registry().Quantity(value, name).to("degC").magnitude for value in (0.0, 100.0))
+            return Unit(typed, (hundred - zero) / 100, TEMPERATURE, zero)
+    if ":" in compact and (clock := _CLOCK.fullmatch(spelled.lower().replace(" ", ""))):
+        return Unit(typed, 1.0, TIME, clock="mm:ss" if not clock[1] else "hh:mm:ss" if clock[2] else "hh:mm")
+    return _compound(typed, spelled)
+
+
+def _compound(typed: str, spelled: str) -> Unit | None:
+    scale, liquid = 1.0, ""
+    if factor := _FACTOR.match(spelled):
+        scale, spelled = 10.0 ** int(factor[1] or factor[2] or factor[3]), spelled[factor.end() :]
+    for name, pattern in _COLUMNS.items():
+        if column := pattern.match(spelled):
+            length = {"мм": "mm", "毫米": "mm", "см": "cm", "м": "m"}.get(column[1], column[1].lower()[:2])
+            liquid, spelled = name, length + name + spelled[column.end() :]
+    for pattern_text, replacement in (
+        (r"(?i)^kg ?/ ?cm\^?2$", "kgf/cm2"),
+        (r"(?i)^lbs? ?/ ?(in|ft)\^?2$", r"lbf/\1^2"),
+        (r"^[mM][pP][aA][ *·.-]?[sS]$", "mPa s"),
+        (r"(?i)^pa-?s$", "Pa s"),
+        (r"(?i)[ _]per[ _]", "/"),
+        (r"(?i)^(imp|uk|us)\.? (?=gal)", r"\1"),
+        (r"^(m|cm|mm)s\^?-1$", r"\1/s"),
+        (r"\*\*", "^"),
+    ):
+        spelled = re.sub(pattern_text, replacement, spelled)
+    dimension = list(DIMENSIONLESS)
+    for position, part in enumerate(spelled.split("/")):
+        part = part.strip()
+        if part.startswith("(") and part.endswith(")"):
+            part = part[1:-1]
+        if position and not part:
+            return None
+        sign = -1 if position else 1
+        while part := part.lstrip(" *·・⋅∙."):
+            term = _TERM.match(part)
+            if term is None or (term[1] and not position):
+                return None
+            part = part[term.end() :]
+            if term[1]:
+                scale /= float(term[1])
+                continue
+            atom = _EXACT.get(term[2]) or _ANY_CASE.get(term[2].lower())
+            if atom is None:
+                return None
+            power = sign * int(term[3] or 1)
+            size, powers = _atom(atom)
+            scale *= size**power
+            dimension = [have + power * more for have, more in zip(dimension, powers, strict=True)]
+    if not re.search(r"[^\W_]|[%‰°\"]", typed) or typed.startswith("/"):
+        return None
+    return Unit(typed, scale, tuple(dimension), liquid=liquid)
+
+
+@cache
+def _atom(name: str) -> tuple[float, Dimension]:
+    if name in ("degree", "radian"):
+        return (1.0 if name == "degree" else math.degrees(1.0)), ANGLE
+    base = _registry().parse_expression(name).to_base_units()
+    return float(base.magnitude), (*(int(base.dimensionality.get(key, 0)) for key in _BASES), 0, 0)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    try:
+        return pint.UnitRegistry(cache_folder=":auto:")
+    except Exception:  # a read-only home or a stale cache costs only time
+        return pint.UnitRegistry()

@@ -1,0 +1,166 @@
+"""The register in which each formula is declared once."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import GRAVITY, Array, floats, positive
+from fitkit.core.errors import InputError, require_choice
+
+Function = Callable[..., Any]
+FLOW = ("reynolds", "velocity", "diameter", "kinematic_viscosity")
+_LIMIT_NAMES = {
+    "reynolds": ("Re", ""),
+    "diameter": ("D", " m"),
+    "velocity": ("v", " m/s"),
+    "temperature": ("T", " °C"),
+    "angle": ("θ", "°"),
+    "area_ratio": ("A2/A1", ""),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula:
+    """A published formula. Its function takes and returns SI values, whatever units it was published in."""
+
+    name: str
+    function: Function = field(repr=False)
+    title: str
+    equation: str
+    source: str
+    topic: str
+    units: str = "any consistent units"
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    applies_to: str = ""
+    confirmed: bool = True
+
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        """Each argument's default, or None."""
+        parameters = inspect.signature(self.function).parameters.items()
+        return {name: None if each.default is each.empty else each.default for name, each in parameters}
+
+    @property
+    def range(self) -> str:
+        parts = [self.applies_to] if self.applies_to else []
+        for name, (low, high) in self.limits.items():
+            symbol, unit = _LIMIT_NAMES[name]
+            lower = f"{low:,.10g} ≤ " if low else ""
+            parts.append(f"{lower}{symbol} ≤ {high:,.10g}{unit}" if high < np.inf else f"{symbol} ≥ {low:,.10g}{unit}")
+        return "; ".join(parts) or "none stated"
+
+    def outside(self, **values: Any) -> Array:
+        """True where a given value lies outside the stated range."""
+        found = np.zeros(np.broadcast(0, *values.values()).shape, dtype=bool)
+        for name in self.limits.keys() & values.keys():
+            (low, high), value = self.limits[name], floats(values[name])
+            found |= (value < low * (1 - 1e-9)) | (value > high * (1 + 1e-9))
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("name", "title", "topic", "equation", "units", "range", "source", "confirmed", "arguments")
+        return {key: getattr(self, key) for key in keys}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrictionFormula(Formula):
+    """A formula whose function returns Darcy's friction factor."""
+
+    topic: str = "pipe friction"
+    water_only: bool = False
+
+    @property
+    def range(self) -> str:
+        return f"water; {super().range}".removesuffix("; none stated") if self.water_only else super().range
+
+    def factor(self, **given: Any) -> Any:
+        """The friction factor from whichever of the given values the formula takes."""
+        return self.function(**{name: given[name] for name in self.arguments if name in given})
+
+    def gradient(self, velocity: Any, diameter: Any, kinematic_viscosity: Any = None, **parameters: Any) -> Any:
+        """Head loss per unit length."""
+
+        def solve(v: Array, d: Array, nu: Array) -> Any:
+            return self._factor_at(positive(v), positive(d), nu, parameters) * v**2 / (2 * GRAVITY * d)
+
+        return _elementwise(solve)(velocity, diameter, self._viscosity(kinematic_viscosity, parameters))
+
+    def velocity(self, gradient: Any, diameter: Any, kinematic_viscosity: Any = None, **parameters: Any) -> Any:
+        """The mean velocity at a gradient."""
+
+        def solve(slope: Array, d: Array, nu: Array) -> Array:
+            drive = 2 * GRAVITY * positive(d) * positive(slope)
+            return solve_velocity(lambda v: self._factor_at(v, d, nu, parameters), drive, np.sqrt(drive / 0.02))
+
+        return _elementwise(solve)(gradient, diameter, self._viscosity(kinematic_viscosity, parameters))
+
+    def _factor_at(self, v: Array, d: Array, nu: Array, parameters: Mapping[str, Any]) -> Any:
+        return self.factor(reynolds=v * d / nu, velocity=v, diameter=d, kinematic_viscosity=nu, **parameters)
+
+    def _viscosity(self, given: Any, parameters: Mapping[str, Any]) -> Any:
+        for name in parameters:
+            require_choice(f"parameter of {self.name} called", name, self.arguments.keys() - set(FLOW))
+        if given is None and self.arguments.keys() & {"reynolds", "kinematic_viscosity"}:
+            raise InputError(f"{self.name} needs kinematic_viscosity, in m²/s.")
+        return np.nan if given is None else given
+
+
+def solve_velocity(factor_at: Callable[[Array], Any], drive: Array, start: Array) -> Array:
+    """Solve f(v)·v² = drive by the secant method in logarithms; NaN where it does not settle."""
+    target = np.log(drive)
+    old = np.log(start)
+    old_gap = np.log(factor_at(start)) + 2 * old - target
+    new = old - old_gap / 1.8
+    for _ in range(40):
+        gap = np.log(factor_at(np.exp(new))) + 2 * new - target
+        moving = np.abs(gap) > 1e-13
+        if not moving.any():
+            break
+        slope = np.clip(np.nan_to_num((gap - old_gap) / (new - old), nan=1.8), 0.2, 4.0)
+        old, old_gap, new = new, gap, np.where(moving, new - gap / slope, new)
+    return np.where(np.abs(gap) < 1e-9, np.exp(new), np.nan)
+
+
+CATALOGUE: dict[str, Formula] = {}
+
+
+def formula(kind: type[Formula] = Formula, **facts: Any) -> Callable[[Function], Function]:
+    """Register a function, let it take scalars, arrays or Series, and add its facts to its docstring."""
+
+    def register(function: Function) -> Function:
+        public = _elementwise(function, guarded=FLOW if kind is FrictionFormula else ("reynolds",))
+        entry = CATALOGUE[function.__name__] = kind(name=function.__name__, function=public, **facts)
+        public.__doc__ = (
+            f"{entry.title}: {entry.equation}\n\nPublished in {entry.units}; called in SI. Range: {entry.range}.\n"
+            f"Source: {entry.source}.\n\n{inspect.cleandoc(function.__doc__ or '')}"
+        )
+        return public
+
+    return register
+
+
+def friction_formula(**facts: Any) -> Callable[[Function], Function]:
+    return formula(FrictionFormula, **facts)
+
+
+def _elementwise(function: Function, guarded: tuple[str, ...] = ()) -> Function:
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        bound = signature.bind(*args, **kwargs)
+        bound.apply_defaults()
+        given = bound.arguments
+        with np.errstate(all="ignore"):
+            result = floats(function(**{k: positive(v) if k in guarded else floats(v) for k, v in given.items()}))
+        for value in given.values():
+            if isinstance(value, pd.Series) and value.shape == result.shape:
+                return pd.Series(result, index=value.index)
+        return result if result.ndim else float(result)
+
+    return call

@@ -1,0 +1,79 @@
+"""Velocity across a pipe, and the geometry of its section and grade line."""
+
+from typing import Any
+
+import numpy as np
+
+from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array
+from fitkit.formulas.catalogue import formula
+
+_TOPIC = "profiles"
+
+
+@formula(
+    title="Laminar velocity profile",
+    equation="u/U = 1 − (r/R)²",
+    source="Hagen and Poiseuille",
+    topic=_TOPIC,
+    limits={"reynolds": (0, LAMINAR_BELOW)},
+)
+def parabolic_profile(radius_fraction: Array) -> Any:
+    """
+    >>> round(2.9 * parabolic_profile(13 / 25), 2)
+    2.12
+    """
+    return 1 - radius_fraction**2
+
+
+@formula(
+    title="One-seventh profile",
+    equation="u/U = (y/R)^(1/7), with y = R − r",
+    source="Prandtl",
+    topic=_TOPIC,
+    limits={"reynolds": (TURBULENT_FROM, np.inf)},
+)
+def one_seventh_profile(radius_fraction: Array) -> Any:
+    """
+    >>> round(one_seventh_profile(127 / 128), 6)
+    0.5
+    """
+    return (1 - np.abs(radius_fraction)) ** (1 / 7)
+
+
+@formula(
+    title="Mean over centre velocity",
+    equation="v/U = 0.656·Re^0.02",
+    source="an empirical rule from Japanese lecture notes of unknown authorship",
+    topic=_TOPIC,
+    limits={"reynolds": (TURBULENT_FROM, np.inf)},
+)
+def mean_velocity_ratio(reynolds: Array) -> Any:
+    """
+    >>> round(mean_velocity_ratio(1e5), 2)
+    0.83
+    """
+    return 0.656 * reynolds**0.02
+
+
+@formula(title="Hydraulic diameter", equation="D = 4A/s", source="definition", topic="geometry")
+def hydraulic_diameter(area: Array, perimeter: Array) -> Any:
+    """
+    >>> round(hydraulic_diameter(0.3 * 0.45, 1.5), 2)
+    0.36
+    """
+    return 4 * area / perimeter
+
+
+@formula(
+    title="Hydraulic grade line",
+    equation="h(x) = h0 − I·x",
+    source="definition",
+    topic="geometry",
+    applies_to="a uniform pipe",
+)
+def grade_line(head: Array, gradient: Array, distance: Array) -> Any:
+    """
+    >>> grade_line(10, 0.005, 100)
+    9.5
+    """
+    return head - gradient * distance

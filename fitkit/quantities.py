@@ -1,0 +1,235 @@
+"""The one list of quantities: name, symbol, unit and header spellings.
+
+Spellings are separated by '|'. Names match in any case, with or without accents and spaces; symbols match by case
+first. The languages are English, Japanese, Chinese, German, French, Spanish, Portuguese and Russian.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Role = Literal["reading", "setting", "label"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    unit: str  # in the tidy frame; '' for a pure number or a label
+    symbols: str = ""
+    names: str = ""
+    role: Role = "reading"  # a setting or label may be written once for a block of runs
+    signed: bool = False  # zero and negative values are meaningful
+    column: bool = False  # may be written as a pressure or as the height of a column
+    otherwise: tuple[str, ...] = ()  # what the same names mean with a unit of another dimension
+    by_unit: bool = False  # its unit alone identifies it
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+    @property
+    def words(self) -> str:
+        return self.name.replace("_", " ")
+
+
+_PER_LENGTH = ("gradient", "pressure_gradient")
+
+# fmt: off
+_ALL = [
+    Quantity("series", "", role="label",
+             names="pipe|tube|pipe id|pipe no|pipe name|pipe number|specimen|管|管番号|管名|系列|供試管|管号|管道|管路|"
+                   "rohr|reihe|messreihe|serie|tuyau|conduite|tubo|tuberia|tubulacao|труба|серия"),
+    Quantity("campaign", "", role="label"),
+    Quantity("fluid", "", role="label",
+             names="working fluid|liquid|medium|流体|作動流体|介质|fluide|fluido|жидкость|среда"),
+    Quantity("diameter", "m", "D|d|ID|Di|di|D1|d1|φ|Φ|ø|Ø|⌀|Dh|d_i", role="setting",
+             names="bore|dia|diam|inner diameter|inside diameter|internal diameter|pipe diameter|hydraulic diameter|"
+                   "upstream diameter|管径|内径|直径|管内径|口径|管徑|內徑|直徑|durchmesser|innendurchmesser|"
+                   "rohrdurchmesser|diametre|diametro|диаметр"),
+    Quantity("length", "m", "L|l|ΔL|Δx|L1", role="setting",
+             names="pipe length|test length|tap spacing|tap distance|distance between taps|upstream length|管長|長さ|"
+                   "区間長|測定区間|測点間距離|管长|长度|長度|lange|laenge|rohrlange|messlange|messstrecke|longueur|longitud|"
+                   "comprimento|длина"),
+    Quantity("width", "m", role="setting",
+             names="duct width|幅|宽|宽度|breite|largeur|ancho|largura|ширина"),
+    Quantity("height", "m", role="setting",
+             names="duct height|ダクト高さ|风道高度|kanalhohe|hauteur du conduit|altura del conducto|высота канала"),
+    Quantity("area", "m^2", "A|S", role="setting",
+             names="cross section|flow area|断面積|截面积|querschnitt|querschnittsflache|section|aire|seccion|площадь"),
+    Quantity("perimeter", "m", role="setting",
+             names="wetted perimeter|潤辺|ぬれ縁長さ|湿周|umfang|perimetre|perimetro|периметр"),
+    Quantity("velocity", "m/s", "v|V|u|U|w|c|vm|um|Vm|Um|v̄|ū|υ", by_unit=True,
+             names="mean velocity|average velocity|bulk velocity|flow velocity|speed|vel|流速|平均流速|速度|"
+                   "geschwindigkeit|stromungsgeschwindigkeit|fliessgeschwindigkeit|vitesse|velocidad|velocidade|"
+                   "скорость"),
+    Quantity("flow_rate", "m^3/s", "Q|q|Qv|qv|V̇|Vs|Q1|q1", otherwise=("mass_flow",), by_unit=True,
+             names="flow|discharge|volume flow|volumetric flow|volumetric flow rate|total flow|upstream flow|流量|"
+                   "体積流量|体积流量|volumenstrom|durchfluss|debit|caudal|gasto|flujo|vazao|расход"),
+    Quantity("mass_flow", "kg/s", "ṁ|Qm|qm|G", by_unit=True,
+             names="mass flow rate|質量流量|质量流量|massenstrom|debit massique|flujo masico|vazao massica|"
+                   "массовый расход"),
+    Quantity("volume", "m^3", "V|W|ΔV", otherwise=("mass",),
+             names="vol|collected|体積|容積|水量|採水量|体积|volumen|объем"),
+    Quantity("mass", "kg", "m|M|W|Δm",
+             names="weight|質量|重量|质量|masse|gewicht|poids|masa|peso|massa|масса|вес"),
+    Quantity("time", "s", "t|T|τ|Δt",
+             names="duration|collection time|fill time|時間|採水時間|时间|zeit|messzeit|dauer|temps|duree|tiempo|tempo|"
+                   "время"),
+    Quantity("gradient", "", "I|i|J|j|S|Sf|h/L|hf/L|Δh/L|H/L", otherwise=("pressure_gradient",),
+             names="hydraulic gradient|slope|friction slope|hydraulic slope|energy slope|動水勾配|動水こう配|勾配|水力坡度|"
+                   "水力坡降|水力梯度|gefalle|druckgefalle|energiegefalle|gradient hydraulique|pente|"
+                   "perte de charge unitaire|gradiente|pendiente|perda de carga unitaria|уклон"),
+    Quantity("pressure_gradient", "Pa/m", "dp/dx|dP/dx|Δp/L|ΔP/L|dp/L", names="圧力勾配|压力梯度|比摩阻", by_unit=True),
+    Quantity("head_loss", "m", "hf|hL|hl|Δh|ΔH|dh|dH|hv|hw|Hf|h1-h2", column=True, otherwise=_PER_LENGTH,
+             names="head difference|differential head|head drop|friction loss|friction head|loss|manometer|"
+                   "manometer reading|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|水头损失|"
+                   "沿程损失|水头差|verlusthohe|druckhohenverlust|hohendifferenz|perte de charge|pertes de charge|"
+                   "perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора"),
+    Quantity("pressure_drop", "Pa", "Δp|ΔP|dp|dP|DP|Δpf|p1-p2", column=True, otherwise=_PER_LENGTH,
+             names="pressure loss|pressure difference|differential pressure|圧力損失|差圧|圧力差|圧力降下|圧損|压降|压差|"
+                   "压力降|壓差|壓降|druckverlust|druckdifferenz|differenzdruck|druckabfall|chute de pression|"
+                   "perte de pression|difference de pression|caida de presion|diferencia de presion|queda de pressao|"
+                   "diferenca de pressao|перепад давления|потери давления"),
+    Quantity("upstream_head", "m", "hin|pin|hup|pup|hA|pA", signed=True, column=True,
+             names="upstream|inlet head|upstream pressure|inlet pressure|上流|上流水頭|上流側|上游|上游水头|eingangsdruck|"
+                   "oberwasser|amont|aguas arriba|montante|на входе"),
+    Quantity("downstream_head", "m", "hout|pout|hdown|pdown|hB|pB", signed=True, column=True,
+             names="downstream|outlet head|downstream pressure|outlet pressure|下流|下流水頭|下流側|下游|下游水头|"
+                   "ausgangsdruck|unterwasser|aval|aguas abajo|jusante|на выходе"),
+    Quantity("head", "m", "h|H|p|P", signed=True, column=True,
+             names="piezometer|piezometric head|tap|pressure|水頭|水位|圧力|マノメータ|水头|测压管|压力|druckhohe|druck|"
+                   "piezometre|hauteur|pression|piezometro|altura|presion|pressao|напор|пьезометр|давление"),
+    Quantity("wall_shear", "Pa", "τ|τw|τ0|tau|tau_w",
+             names="wall shear stress|shear stress|壁面せん断応力|せん断応力|壁面切应力|wandschubspannung|"
+                   "contrainte parietale|esfuerzo cortante|tensao de cisalhamento|касательное напряжение"),
+    Quantity("temperature", "degC", "T|t|θ|ϑ|Tw", role="setting", signed=True, by_unit=True,
+             names="temp|water temperature|water temp|fluid temperature|水温|温度|水溫|溫度|temperatur|wassertemperatur|"
+                   "temperatura|температура"),
+    Quantity("density", "kg/m^3", "ρ|rho", role="setting",
+             names="water density|fluid density|密度|dichte|masse volumique|densidad|densidade|massa especifica|плотность"),
+    Quantity("kinematic_viscosity", "m^2/s", "ν|nu", role="setting", otherwise=("dynamic_viscosity",), by_unit=True,
+             names="viscosity|動粘度|動粘性係数|运动粘度|运动黏度|viskositat|kinematische viskositat|viscosite|viscosidad|"
+                   "viscosidade|вязкость"),
+    Quantity("dynamic_viscosity", "Pa*s", "μ|mu|η", role="setting", by_unit=True,
+             names="粘度|黏度|粘性係数|动力粘度|dynamische viskositat|viscosite dynamique|viscosidad dinamica"),
+    Quantity("reynolds", "", "Re|NRe|ReD",
+             names="reynolds number|reynolds no|レイノルズ数|雷诺数|雷諾數|reynoldszahl|nombre de reynolds|"
+                   "numero de reynolds|число рейнольдса"),
+    Quantity("friction_factor", "", "f|λ|fD",
+             names="lambda|darcy|darcy friction factor|darcy factor|friction coefficient|管摩擦係数|摩擦係数|摩擦損失係数|"
+                   "摩擦系数|沿程阻力系数|rohrreibungszahl|reibungsbeiwert|reibungszahl|coefficient de frottement|"
+                   "coefficient de perte de charge lineaire|factor de friccion|fator de atrito|коэффициент трения|"
+                   "коэффициент гидравлического трения"),
+    Quantity("fanning_factor", "", "Cf|cf|fF",
+             names="fanning|fanning friction factor|fanning friction coefficient|friction factor fanning|"
+                   "skin friction coefficient|ファニング|范宁"),
+    Quantity("shear_coefficient", "", "τ/ρv^2|τ/ρu^2|R/ρv^2|tau/rho v^2|tau/rho u^2"),
+    Quantity("relative_roughness", "", "ε/D|e/D|k/D|ks/D|eps/D", role="setting", signed=True,
+             names="相対粗さ|相対粗度|相对粗糙度|relative rauheit|rugosite relative|rugosidad relativa|"
+                   "rugosidade relativa|относительная шероховатость"),
+    Quantity("roughness", "m", "ε|ks", role="setting", signed=True,
+             names="粗さ|粗度|粗糙度|rauheit|rugosite|rugosidad|rugosidade|шероховатость"),
+    # Manometers
+    Quantity("manometer", "", role="label", names="manometer fluid|manometer liquid|gauge fluid|封液|指示液"),
+    Quantity("manometer_density", "kg/m^3", "ρm", role="setting", names="manometer fluid density"),
+    Quantity("manometer_angle", "deg", role="setting",
+             names="manometer inclination|inclination|傾斜角|倾角|neigungswinkel|inclinaison|inclinacion|inclinacao|"
+                   "угол наклона"),
+    Quantity("zero_offset", "m", role="setting", signed=True, column=True,
+             names="zero|zero reading|offset|ゼロ点|零点|nullpunkt|cero|ноль"),
+    # Branches
+    Quantity("branch_flow", "m^3/s", "q3|Qb", names="branch flow rate|branch discharge|分岐流量|支管流量|abzweigstrom"),
+    Quantity("branch_diameter", "m", "d3|Db", role="setting", names="branch bore|分岐管径|支管直径|abzweigdurchmesser"),
+    Quantity("branch_position", "m", role="setting", signed=True),
+    Quantity("flow_ratio", "", "R|q3/q1|Qb/Q", signed=True, names="discharge ratio|流量比|分流比"),
+    Quantity("diameter_ratio", "", "D/d", role="setting"),
+    Quantity("discharge_coefficient", "", "Cd", signed=True, names="流量係数|流量系数"),
+    Quantity("k1", "", signed=True),
+    Quantity("k2", "", signed=True),
+    Quantity("k3", "", signed=True),
+    # Fittings
+    Quantity("fitting", "", role="label", names="fitting type|継手|管件|formstuck|raccord|accesorio"),
+    Quantity("loss_coefficient", "", "K|KL|ζ|ξ", signed=True,
+             names="zeta|損失係数|局部阻力系数|verlustbeiwert|widerstandsbeiwert|коэффициент местного сопротивления"),
+    Quantity("loss_fraction", ""),
+    Quantity("static_drop", "m", signed=True, column=True),
+    Quantity("opening", "", role="setting",
+             names="valve opening|開度|开度|offnung|offnungsgrad|ouverture|apertura|abertura|открытие"),
+    Quantity("angle", "deg", "θ|α", role="setting", signed=True,
+             names="valve angle|cone angle|角度|winkel|angulo|угол"),
+    Quantity("bend_ratio", "", role="setting"),
+    Quantity("downstream_diameter", "m", "D2|d2", role="setting",
+             names="downstream bore|outlet diameter|下流管径|下游管径"),
+    Quantity("downstream_length", "m", "L2", role="setting"),
+    # Profiles and surges
+    Quantity("radius", "m", "r", signed=True,
+             names="radial position|半径|半径位置|rayon|radio|raio|радиус"),
+    Quantity("wall_distance", "m", "y", signed=True,
+             names="distance from wall|distance from the wall|壁からの距離|壁面距离|wandabstand"),
+    Quantity("swirl_velocity", "m/s", "uθ|vθ", signed=True,
+             names="tangential velocity|circumferential velocity|周速度|周方向速度|切向速度|umfangsgeschwindigkeit|"
+                   "vitesse tangentielle|velocidad tangencial|velocidade tangencial|окружная скорость"),
+    Quantity("surge_pressure", "Pa", column=True,
+             names="surge|surge head|water hammer|water hammer pressure|水撃圧|水锤压力|druckstoss|coup de belier|"
+                   "golpe de ariete|гидроудар"),
+    Quantity("wall_thickness", "m", role="setting", names="肉厚|壁厚|wandstarke|epaisseur|espesor|espessura"),
+    Quantity("young_modulus", "Pa", "E", role="setting", names="young s modulus|elastic modulus|ヤング率|弹性模量"),
+    Quantity("bulk_modulus", "Pa", role="setting", names="体積弾性率|体积模量"),
+]
+# fmt: on
+
+QUANTITIES = {quantity.name: quantity for quantity in _ALL}
+
+FLUIDS = {
+    "water": "water|h2o|tap water|fresh water|distilled water|deionized water|水|水道水|清水|自来水|wasser|eau|agua|вода",
+    "air": "air|空気|空气|luft|aire|ar|воздух",
+    "mercury": "mercury|hg|水銀|水银|汞|quecksilber|mercure|mercurio|ртуть|ртутный",
+}
+
+# A header with one of these words holds something other than the measured value.
+NOT_A_READING = (
+    "error|err|uncertainty|unc|std|stdev|sd|sigma|σ|deviation|tolerance|theory|theoretical|theor|theo|predicted|model|"
+    "expected|fit|fitted|blasius|colebrook|moody|haaland|log|ln|lg|log10|sqrt|squared|max|maximum|min|minimum|ambient|"
+    "room|atmospheric|barometric|outer|outside|external|od|nominal|tank|bucket|orifice|venturi|throat|nozzle|pump|"
+    "velocity head|friction velocity|shear velocity|centreline|centerline|critical|timestamp|clock|date|elapsed|"
+    "誤差|误差|理論|理论|偏差|外径|呼び径|室温|気温|气温|大気|大气|最大|速度水頭|時刻|孔板|fehler|unsicherheit|theoretisch|"
+    "aussendurchmesser|raumtemperatur|uhrzeit|erreur|incertitude|theorique|exterieur|ambiante|teorico|teorica|exterior|"
+    "ambiente|erro|incerteza|externo|погрешность|теор|наружный"
+)
+
+SUMMARY_WORDS = (
+    "mean|average|avg|ave|total|sum|median|std|stdev|std dev|sd|standard deviation|min|max|minimum|maximum|"
+    "平均|平均値|合計|標準偏差|平均值|合计|总计|标准差|mittel|mittelwert|summe|durchschnitt|standardabweichung|moyenne|somme|"
+    "ecart type|media|promedio|suma|soma|desvio padrao|среднее|сумма|итого"
+)
+
+# Words that tell repeats of one reading apart.
+REPEAT_WORDS = "trial|run|rep|repeat|reading|no|nr|回目|回|第|次|versuch|messung|essai|ensayo|ensaio|опыт"
+
+# The tidy frame's fixed columns, in order.
+TIDY_COLUMNS = (
+    "row", "series", "diameter", "velocity", "gradient", "temperature", "density", "kinematic_viscosity", "reynolds",
+    "friction_factor", "froude", "regime", "problem",
+)  # fmt: skip
+
+# The quantities that get error bars (u_velocity…) and are checked against a sheet's own values (reported_velocity…).
+DERIVED = ("velocity", "gradient", "reynolds", "friction_factor")
+
+KINDS = {
+    "friction": "pipe friction",
+    "darcy-table": "friction factor against diameter",
+    "branch": "a dividing branch",
+    "local-loss": "local losses",
+    "profile": "a velocity profile",
+    "swirl": "a swirling flow",
+    "surge": "water-hammer surges",
+}
+
+
+def column_unit(column: str) -> str:
+    """The unit of any column of a tidy frame."""
+    quantity = QUANTITIES.get(column.removeprefix("u_").removeprefix("reported_"))
+    return quantity.unit if quantity else ""
+
+
+def column_header(column: str) -> str:
+    return f"{column} [{unit}]" if (unit := column_unit(column)) else column
