@@ -1,0 +1,1 @@
+"""Power laws, their intervals and their diagnostics. Nothing here knows any hydraulics."""

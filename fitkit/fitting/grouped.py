@@ -1,0 +1,86 @@
+"""`fit_power_laws`: a power law for each group."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fitkit.core import progress
+from fitkit.core.arrays import Array, group_members
+from fitkit.core.errors import FitError, InputError
+from fitkit.core.estimate import COLUMNS
+from fitkit.fitting.linear import fit_group_lines
+from fitkit.fitting.model import COEFFICIENT, CONSTANT, Model
+from fitkit.fitting.power_law import fit_power_law, predictor_names
+from fitkit.fitting.sample import column, numbers
+
+
+def fit_power_laws(frame: pd.DataFrame, y: str, x: str | Sequence[str], by: str, **options: Any) -> pd.DataFrame:
+    """One row per group and parameter: `by`, parameter, value, stderr, low, high, runs and problem.
+
+    Options are those of `fit_power_law`; `shared` makes it one joint fit. A group that cannot be fitted keeps its rows,
+    with the reason in `problem`. Plain log fits are solved all at once, without residual diagnostics.
+    """
+    names = predictor_names(y, x)
+    terms = [COEFFICIENT, *names] + [CONSTANT] * bool(options.get("constant"))
+    if by in ("parameter", "runs", "problem", *COLUMNS):
+        raise InputError(f"The grouping column cannot be called '{by}', which names a column of the result.")
+    codes, groups = pd.factorize(column(frame, by), use_na_sentinel=False)
+    if not len(groups):
+        raise FitError("The table has no rows.")
+    if options.get("shared"):
+        return _joint(frame, y, names, by, terms, options)
+    table = np.full((len(groups), len(terms), len(COLUMNS)), np.nan)
+    runs, problems = np.bincount(codes), np.full(len(groups), None, dtype=object)
+    if options.keys() <= {"method"} and options.get("method", "log") == "log":
+        table = _all_at_once(frame, y, names, codes)
+    blank = np.asarray(pd.isna(groups))
+    table[blank], problems[blank] = np.nan, f"'{by}' is blank in these rows."
+    remaining = np.flatnonzero(np.isnan(table).any(axis=(1, 2)) & ~blank)
+    members = group_members(codes) if len(remaining) else []
+    for code in remaining:
+        progress.stage(f"Fitting group {code + 1:,} of {len(groups):,}")
+        try:
+            fit = fit_power_law(frame.iloc[members[code]], y, names, **options)
+            own = [warning for warning in fit.warnings if warning not in fit.source.warnings]
+            table[code], runs[code], problems[code] = fit.parameters.to_numpy(), fit.runs, " ".join(own) or None
+        except FitError as error:
+            table[code], problems[code] = np.nan, str(error)
+    return pd.DataFrame(
+        {
+            by: groups.repeat(len(terms)),
+            "parameter": np.tile(terms, len(groups)),
+            **dict(zip(COLUMNS, table.reshape(-1, len(COLUMNS)).T, strict=True)),
+            "runs": runs.repeat(len(terms)),
+            "problem": pd.Series(problems.repeat(len(terms)), dtype=object),
+        }
+    )
+
+
+def _all_at_once(frame: pd.DataFrame, y: str, x: list[str], codes: Array) -> Array:
+    """NaN for any group with a bad cell or no error bars, which is then fitted alone to learn the reason."""
+    with np.errstate(all="ignore"):
+        logs = np.log([numbers(frame, name) for name in (y, *x)])
+        logs[~np.isfinite(logs)] = np.nan
+        lines = fit_group_lines(logs[0], logs[1:].T, codes)
+        distinct, which = np.unique(lines.dof, return_inverse=True)
+        half = stdtrit(distinct, 0.975)[which, None] * lines.stderr
+        table = np.stack([lines.values, lines.stderr, lines.values - half, lines.values + half], axis=2)
+        table[:, 0, [0, 2, 3]] = np.exp(table[:, 0, [0, 2, 3]])
+        table[:, 0, 1] *= table[:, 0, 0]
+    return np.where(np.isfinite(table), table, np.nan)
+
+
+def _joint(frame: pd.DataFrame, y: str, x: list[str], by: str, terms: list[str], options: Any) -> pd.DataFrame:
+    fit = fit_power_law(frame, y, x, by=by, **options)
+    model, runs = Model(x, fit.groups, [*fit.shared, CONSTANT]), fit.residuals["group"].value_counts()
+    original = {str(group): group for group in frame[by].unique()}
+    return pd.DataFrame(
+        {by: original[group], "parameter": term, **asdict(fit.estimate(model.name(term, group)))}
+        | {"runs": runs[group], "problem": " ".join(fit.warnings) or None}
+        for group in fit.groups
+        for term in terms
+    )

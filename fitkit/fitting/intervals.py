@@ -1,0 +1,96 @@
+"""Intervals that need refits: profile, bootstrap and the jackknife over groups."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import ndtr
+
+from fitkit.core import progress
+from fitkit.core.arrays import Array, floats, group_members
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import t_quantile
+from fitkit.fitting.problem import Problem
+from fitkit.fitting.sample import Sample
+
+Refit = Callable[[Sample], Array]
+
+
+def profile_limits(excess: Callable[[float], float], value: float, stderr: float, dof: float) -> tuple[float, float]:
+    """Where `excess`, the rise in χ² with a parameter held and the rest refitted, reaches t². NaN if it never does."""
+    from scipy.optimize import brentq
+
+    quantile = t_quantile(dof)
+
+    def gap(steps: float) -> float:
+        return float(np.sqrt(max(excess(value + steps * stderr), 0.0)) - quantile) if steps else -quantile
+
+    def limit(direction: int) -> float:
+        with suppress(FitError):
+            for steps in direction * quantile * 1.2 * 2.0 ** np.arange(8):
+                if gap(steps) > 0:
+                    return value + stderr * float(brentq(gap, 0.0, steps, xtol=1e-7))
+        return np.nan
+
+    return limit(-1), limit(1)
+
+
+def jackknife_covariance(refit: Refit, sample: Sample, clusters: Array) -> Array:
+    """From leaving out each cluster in turn."""
+    count = clusters.max() + 1
+    try:
+        values = floats([refit(sample.take(clusters != each)) for each in range(count)])
+    except FitError:
+        raise FitError(
+            f"{count} clusters are too few for errors between clusters: the fit fails without one of them. "
+            "Measure more, or leave out the cluster option."
+        ) from None
+    spread = values - values.mean(axis=0)
+    return floats(spread.T @ spread * (count - 1) / count)
+
+
+def _resampling_units(sample: Sample) -> Array:
+    """The code of the run, or cluster, that each run is drawn with."""
+    return np.argsort(sample.canonical_order()) if sample.cluster is None else sample.cluster
+
+
+def _draws(units: int, count: int, seed: int) -> Iterator[Array]:
+    random, block = np.random.default_rng(seed), max(1, 2_000_000 // units)
+    for start in range(0, count, block):
+        progress.stage(f"Bootstrap refit {start + 1:,} of {count:,}")
+        yield random.integers(units, size=(min(block, count - start), units))
+
+
+def bootstrap_refits(refit: Refit, sample: Sample, count: int, seed: int) -> Array:
+    """The full vector for each resample that can be fitted."""
+    members = group_members(_resampling_units(sample))
+    found: list[Array] = []
+    for block in _draws(len(members), count, seed):
+        for draw in block:
+            progress.stage(f"Bootstrap refit {len(found) + 1:,} of {count:,}")
+            with suppress(FitError):
+                found.append(refit(sample.take(np.concatenate([members[unit] for unit in draw]))))
+    return floats(found)
+
+
+def bootstrap_linear(problem: Problem, count: int, seed: int) -> Array:
+    """The same as `bootstrap_refits` for a log fit, from sums of each unit's share of the normal equations."""
+    weights, size, codes = problem.log_weights(), problem.count, _resampling_units(problem.sample)
+    both = np.column_stack([problem.axes, np.log(problem.sample.y) - problem.base]) * weights[:, None]
+    shares = np.column_stack([np.bincount(codes, left * right) for left in both.T[:size] for right in both.T])
+    units, found = len(shares), []
+    typical = np.linalg.slogdet(both[:, :size].T @ both[:, :size])[1]
+    for block in _draws(units, count, seed):
+        block += units * np.arange(len(block))[:, None]
+        times = np.bincount(block.ravel(), minlength=block.size).reshape(block.shape)
+        sums = (times.astype(float) @ shares).reshape(-1, size, size + 1)
+        with np.errstate(divide="ignore"):
+            sums = sums[np.linalg.slogdet(sums[..., :size])[1] > typical - 25]
+        found.append(np.linalg.solve(sums[..., :size], sums[..., size:])[..., 0])
+    return floats(np.concatenate(found) @ problem.to_full.T + problem.origin)
+
+
+def expanded_percentiles(values: Array, units: int, dof: float) -> Array:
+    """Percentile limits widened for a small sample, as a t interval widens a normal one."""
+    tail = float(ndtr(-t_quantile(dof) * np.sqrt(units / dof)))
+    return floats(np.quantile(values, [tail, 1 - tail], axis=0))

@@ -1,0 +1,86 @@
+"""Straight-line fits: one with any basis, and many at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.core.arrays import Array, centred, floats, group_means
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import Estimate
+
+
+@dataclass(frozen=True)
+class LinearFit:
+    values: Array
+    covariance: Array  # NaN when the runs leave no scatter to measure
+    residuals: Array
+    dof: int
+    variance: float
+
+    def combine(self, weights: Array | list[float], new_run: bool = False) -> Estimate:
+        """A weighted sum of the parameters; with `new_run`, widened by the scatter of one more observation."""
+        vector = floats(weights)
+        variance = vector @ self.covariance @ vector + (self.variance if new_run else 0.0)
+        return Estimate.from_t(vector @ self.values, abs(variance) ** 0.5, self.dof)
+
+    def estimate(self, index: int) -> Estimate:
+        return self.combine(np.eye(len(self.values))[index])
+
+
+def fit_linear(y: Array, design: Array, absorbed: int = 0) -> LinearFit:
+    """Ordinary least squares. `absorbed` counts group means already taken out of both sides."""
+    from statsmodels.regression.linear_model import OLS
+
+    sizes = np.linalg.norm(design, axis=0)
+    dof = len(y) - design.shape[1] - absorbed
+    if dof < 0 or sizes.min() < 1e-9 or np.linalg.cond(design / sizes) > 1e8:
+        raise FitError("The runs are too few, or too much alike, to give every parameter.")
+    fit = OLS(y, design, hasconst=False).fit()
+    residuals = y - design @ fit.params
+    measurable = dof > 0 and np.abs(residuals).max() > 1e-11 * max(1.0, np.abs(y).max())
+    variance = float(residuals @ residuals) / dof if measurable else np.nan
+    return LinearFit(fit.params, fit.normalized_cov_params * variance, residuals, dof, variance)
+
+
+def fit_line(y: Array, x: Array) -> LinearFit:
+    """Intercept and slope."""
+    return fit_linear(y, np.column_stack([np.ones(len(x)), x]))
+
+
+def fit_mean(y: Array) -> Estimate:
+    return fit_linear(y, np.ones((len(y), 1))).estimate(0)
+
+
+@dataclass(frozen=True)
+class GroupLines:
+    """One row per group; the first column is the intercept. NaN where a group cannot be fitted."""
+
+    values: Array
+    stderr: Array
+    dof: Array
+    squares: Array
+    residuals: Array
+
+    def estimate(self, group: int, index: int) -> Estimate:
+        return Estimate.from_t(self.values[group, index], self.stderr[group, index], self.dof[group])
+
+
+def fit_group_lines(y: Array, x: Array, codes: Array) -> GroupLines:
+    """Least squares of y on the columns of x, with an intercept, in every group at once."""
+    columns, counts = x.reshape(len(y), -1).T, np.bincount(codes)
+    means = np.column_stack([group_means(each, codes) for each in columns])
+    deviations, target = columns - means[codes].T, centred(y, codes)
+    gram = floats([[np.bincount(codes, a * b) for a in deviations] for b in deviations]).transpose(2, 0, 1)
+    diagonal = np.einsum("gii->gi", gram)
+    solvable = (diagonal.min(axis=1) > 1e-18 * counts) & (np.linalg.det(gram) > 1e-10 * diagonal.prod(axis=1))
+    inverse = np.full_like(gram, np.nan)
+    inverse[solvable] = np.linalg.inv(gram[solvable])
+    slopes = np.einsum("gij,jg->gi", inverse, floats([np.bincount(codes, each * target) for each in deviations]))
+    residuals = target - (deviations * slopes[codes].T).sum(axis=0)
+    squares, dof = np.bincount(codes, residuals**2), counts - len(columns) - 1
+    variance = np.where((dof > 0) & (squares > 1e-22 * counts), squares / np.maximum(dof, 1), np.nan)
+    unscaled = np.column_stack(
+        [1 / counts + np.einsum("gi,gij,gj->g", means, inverse, means), np.einsum("gii->gi", inverse)]
+    )
+    values = np.column_stack([group_means(y, codes) - (slopes * means).sum(axis=1), slopes])
+    return GroupLines(values, np.sqrt(unscaled * variance[:, None]), dof, squares, residuals)

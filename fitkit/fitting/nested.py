@@ -1,0 +1,53 @@
+"""`compare_fits`: does a law's extra freedom pay?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import p_text
+from fitkit.fitting.diagnostics import f_probability
+from fitkit.fitting.result import PowerLawFit
+
+
+@dataclass(frozen=True)
+class NestedComparison:
+    f_statistic: float
+    p_value: float
+    aicc_simple: float  # NaN when there are too few runs for the correction
+    aicc_full: float
+    verdict: str
+
+
+def compare_fits(first: PowerLawFit, second: PowerLawFit) -> NestedComparison:
+    """The F test and AICc of two fits to the same runs, one of which is a special case of the other."""
+    simple, full = sorted((first, second), key=lambda fit: -fit.dof)
+    same_runs = all(
+        np.array_equal(np.sort(simple.residuals.get(name, [])), np.sort(full.residuals.get(name, [])))
+        for name in ("y", "sigma")
+    )
+    if not same_runs or simple.method != full.method or simple.method == "robust":
+        raise FitError("The two fits must have the same runs, uncertainties and method (log, nls or odr).")
+    extra = simple.dof - full.dof
+    if not extra or not set(simple.x) <= set(full.x) or simple.squares < full.squares * (1 - 1e-9):
+        raise FitError("The laws are not nested: one must be the other with parameters fixed, tied or left out.")
+    if np.isnan(full.scatter) or not full.dof:
+        raise FitError("The fuller law leaves no scatter to test against. Measure more runs.")
+    gain = simple.squares - full.squares
+    p_value = f_probability(gain, extra, full.squares, full.dof)
+    verdict = "The fuller law fits better" if p_value < 0.05 else "The simpler law is enough"
+    return NestedComparison(
+        gain / extra / (full.squares / full.dof),
+        p_value,
+        aicc(simple.squares, simple.runs, simple.runs - simple.dof),
+        aicc(full.squares, full.runs, full.runs - full.dof),
+        f"{verdict} (F test, {p_text(p_value)}).",
+    )
+
+
+def aicc(squares: float, runs: int, parameters: int) -> float:
+    """Akaike's criterion for small samples, counting the scatter as one more parameter."""
+    count = parameters + 1
+    if runs <= count + 1 or squares <= 0:
+        return np.nan
+    return float(runs * np.log(squares / runs) + 2 * count + 2 * count * (count + 1) / (runs - count - 1))

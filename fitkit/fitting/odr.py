@@ -1,0 +1,66 @@
+"""Errors in x and y, through odrpack."""
+
+import numpy as np
+
+from fitkit.core.arrays import Array, floats
+from fitkit.core.errors import InputError
+from fitkit.fitting.problem import Problem, Solution
+from fitkit.fitting.solvers import not_converged, solve_log
+
+
+def solve_odr(problem: Problem) -> Solution:
+    """With uncertainties, distances are measured in x and y; without, in their logarithms, all weighted alike."""
+    from odrpack import odr_fit
+
+    sample, model = problem.sample, problem.model
+    if (sample.sigma is None) != (sample.x_sigma is None):
+        raise InputError("The odr method needs uncertainties for y and for a predictor, or for neither.")
+    first = solve_log(problem)
+    if not problem.count or np.abs(first.residuals / problem.log_weights()).max() < 1e-11:
+        return first
+    in_logs = sample.x_sigma is None
+    x_errors = np.ones_like(sample.x) if sample.x_sigma is None else sample.x_sigma / sample.x
+    uncertain = np.flatnonzero(x_errors.any(axis=0))
+    y_errors, x_errors = 1 / problem.log_weights(), x_errors[:, uncertain].T
+    slots = model.slots[sample.group][:, 1 + uncertain].T
+    start = problem.project(model.design(sample.x, sample.group) @ first.values[: len(model.names)])
+    start = np.append(start, first.values[-1] / problem.size) if model.constant else start
+    # Every variable and parameter is scaled to lie near 1, where odrpack's finite differences work best.
+    reach = np.append(np.full(problem.count, len(sample.y) ** 0.5), [1.0] * model.constant)
+
+    def exponents(point: Array) -> Array:
+        return floats((problem.to_full @ point[: problem.count] + problem.origin)[slots])
+
+    def relative_fit(x: Array, beta: Array) -> Array:
+        point, x = start + (beta - 1) * reach, x.reshape(x_errors.shape)
+        constant = point[-1] * problem.size if model.constant else 0.0
+        stretch = np.exp((exponents(point) * (x - 1 if in_logs else np.log(x))).sum(axis=0))
+        ratio = ((problem.predict(point, first.sign)[0] - constant) * stretch + constant) / sample.y
+        return floats(1 + np.log(ratio) if in_logs else ratio)
+
+    shape = x_errors.shape if len(uncertain) > 1 else (len(sample.y),)
+    with np.errstate(all="ignore"):
+        fit = odr_fit(
+            relative_fit,
+            np.ones(shape),
+            np.ones(len(sample.y)),
+            np.ones(len(start)),
+            weight_x=np.ascontiguousarray(x_errors.reshape(shape)) ** -2.0,
+            weight_y=y_errors**-2.0,
+            diff_scheme="central",
+            maxit=300,
+            sstol=1e-13,
+            partol=1e-11,
+        )
+    if fit.info % 10 not in (1, 2, 3) or fit.info >= 10_000 or fit.irank or not np.isfinite(fit.sum_square):
+        raise not_converged(problem)
+    point = start + (fit.beta - 1) * reach
+    fitted, slopes = problem.predict(point, first.sign)
+    spread = np.sqrt(y_errors**2 + ((exponents(point) * x_errors) ** 2).sum(axis=0))
+    return Solution(
+        *problem.unpack(point, fit.cov_beta * np.outer(reach, reach)),
+        np.log(sample.y / np.abs(fitted)) / spread,
+        slopes / (fitted * spread)[:, None],
+        float(fit.sum_square),
+        first.sign,
+    )

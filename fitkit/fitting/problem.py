@@ -1,0 +1,86 @@
+"""A model on a sample, in orthonormal coordinates, which makes every method blind to the columns' scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.core.arrays import Array, floats
+from fitkit.core.errors import FitError, counted
+from fitkit.fitting.model import COEFFICIENT, Model
+from fitkit.fitting.sample import Sample
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A method's answer. `values` is the full vector, followed by the constant term if there is one."""
+
+    values: Array
+    covariance: Array  # for residuals of unit variance
+    residuals: Array  # in the method's own space, weighted
+    jacobian: Array
+    squares: float  # the sum that the method minimised
+    sign: float = 1.0
+    weights: Array | None = None  # of a robust fit
+
+    @property
+    def dof(self) -> int:
+        return int(self.jacobian.shape[0] - self.jacobian.shape[1])
+
+
+class Problem:
+    """The power term is exp(axes·point + base). With a constant, a point's last entry is that constant ÷ `size`."""
+
+    def __init__(self, model: Model, sample: Sample) -> None:
+        self.model, self.sample = model, sample
+        self.count = len(model.free)
+        if len(sample.y) < self.count + model.constant:
+            raise FitError(
+                f"Too few runs: {counted(len(sample.y), 'run')} cannot give {self.count + model.constant} parameters. "
+                f"Measure at least {self.count + model.constant + 1}, or fix an exponent."
+            )
+        basis, origin = model.reduction
+        design = model.design(sample.x, sample.group)
+        free_design = design @ basis
+        self.axes, triangle = np.linalg.qr(free_design)
+        self._require_rank(free_design, np.abs(np.diag(triangle)))
+        self.to_full = basis @ np.linalg.inv(triangle)
+        self.origin, self.base = origin, design @ origin
+        self.size = float(np.abs(sample.y).mean())
+
+    def _require_rank(self, design: Array, independent: Array) -> None:
+        for name, values, part in zip(self.model.free, design.T, independent, strict=True):
+            term, present = self.model.terms[name], values[values != 0] if "[" in name else values
+            if term == COEFFICIENT:
+                if part == 0:
+                    raise FitError(f"No run is left to give '{name}'.")
+            elif part <= 1e-11 * len(values) ** 0.5 + 1e-5 * np.linalg.norm(values - values.mean()):
+                if not present.size or np.ptp(present) < 1e-9:
+                    raise FitError(f"'{name}' is constant, so it has no exponent. Vary it, or leave it out.")
+                raise FitError(
+                    f"'{name}' is collinear with the other predictors or the groups, so their exponents cannot be "
+                    "told apart. Vary it on its own, fix an exponent, or leave it out."
+                )
+
+    def project(self, log_power: Array) -> Array:
+        return floats(self.axes.T @ (log_power - self.base))
+
+    def predict(self, point: Array, sign: float) -> tuple[Array, Array]:
+        """The fitted values and their derivatives."""
+        power = sign * np.exp(np.clip(self.axes @ point[: self.count] + self.base, -700, 700))
+        slopes = power[:, None] * self.axes
+        if self.model.constant:
+            return power + point[-1] * self.size, np.column_stack([slopes, np.full(len(power), self.size)])
+        return power, slopes
+
+    def unpack(self, point: Array, covariance: Array) -> tuple[Array, Array]:
+        """The full vector and its covariance."""
+        matrix, origin = self.to_full, self.origin
+        if self.model.constant:
+            matrix, origin = np.pad(matrix, (0, 1)), np.append(origin, 0.0)
+            matrix[-1, -1] = self.size
+        return matrix @ point + origin, matrix @ covariance @ matrix.T
+
+    def log_weights(self) -> Array:
+        """1/σ of ln y."""
+        sample = self.sample
+        return np.ones(len(sample.y)) if sample.sigma is None else sample.y / sample.sigma

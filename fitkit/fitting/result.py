@@ -1,0 +1,146 @@
+"""A fitted power law, as data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import floats, positive
+from fitkit.core.display import Displayed
+from fitkit.core.equation import Equation
+from fitkit.core.errors import FitError, require_choice
+from fitkit.core.estimate import Estimate, t_probability, t_quantile
+from fitkit.core.jsonable import document
+from fitkit.core.provenance import Provenance
+from fitkit.fitting.model import COEFFICIENT, CONSTANT, Model, linear_form
+from fitkit.fitting.sample import column, numbers
+
+FORMAT = "fitkit power law"
+
+
+@dataclass(frozen=True)
+class Test:
+    """A difference from a hypothesis, with its interval. `rejected` is at the 5 % level."""
+
+    __test__ = False
+
+    hypothesis: str
+    difference: Estimate
+    p_value: float
+    rejected: bool
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PowerLawFit(Displayed):
+    """y = constant + coefficient·x1^a·x2^b…"""
+
+    y: str
+    x: list[str]
+    method: str
+    interval: str
+    parameters: pd.DataFrame  # value, stderr, low, high
+    covariance: pd.DataFrame  # of ln|coefficient|, the exponents and the constant
+    runs: int
+    dof: int  # runs less free parameters
+    interval_dof: float  # infinite when the uncertainties were taken as stated
+    scatter: float  # of one run: in ln y, or in y for the nls method
+    squares: float  # the sum that the method minimised
+    chi_square: float  # NaN unless the uncertainties were taken as stated
+    ranges: dict[str, list[float]]
+    by: str | None
+    groups: list[str]
+    shared: list[str]
+    residuals: pd.DataFrame
+    warnings: list[str]
+    notes: list[str]
+    source: Provenance
+    tests: list[Test] = field(default_factory=list)
+
+    def estimate(self, name: str) -> Estimate:
+        require_choice("parameter", name, self.parameters.index)
+        return Estimate.from_row(self.parameters.loc[name])
+
+    def predict(self, values: pd.DataFrame | Mapping[str, Any], sigma: float | None = None) -> pd.DataFrame:
+        """The law at new points, with 95 % bands.
+
+        `value` is the median after a fit in logarithms, and `mean` the mean. `low` and `high` bound the law;
+        `prediction_low` and `prediction_high` bound one new run, whose standard deviation in y is `sigma` or else the
+        fit's scatter. `extrapolated` marks points outside the fitted range of any predictor.
+        """
+        frame = _as_frame(values)
+        x = positive(np.column_stack([numbers(frame, name) for name in self.x]))
+        model = Model(self.x, self.groups or [None], self.shared)
+        codes = np.zeros(len(frame), dtype=int)
+        if self.by:
+            labels = column(frame, self.by).astype(str)
+            for label in labels.unique():
+                require_choice("group", label, self.groups)
+            codes = pd.Index(self.groups).get_indexer(labels)
+        full = floats(self.parameters["value"])[: len(model.names)].copy()
+        coefficients, sign = np.unique(model.slots[:, 0]), np.sign(full[0])
+        full[coefficients] = np.log(np.abs(full[coefficients]))
+        design, has_constant = model.design(x, codes), CONSTANT in self.parameters.index
+        with np.errstate(all="ignore"):
+            value = sign * np.exp(design @ full)
+            slopes = design * value[:, None]
+            if has_constant:
+                value, slopes = value + self.estimate(CONSTANT).value, np.column_stack([slopes, np.ones(len(x))])
+            error = np.sqrt(np.maximum(((slopes @ floats(self.covariance)) * slopes).sum(axis=1), 0))
+            in_logs = self.method != "nls"
+            noise = sigma if sigma is not None else self.scatter * (np.abs(value) if in_logs else 1)
+            bands = {"value": value}
+            for prefix, spread in (("", error), ("prediction_", np.hypot(error, noise))):
+                half = t_quantile(self.interval_dof) * spread
+                for end, side in (("low", -1), ("high", 1)):
+                    bands[prefix + end] = value * np.exp(side * half / value) if in_logs else value + side * half
+            bands["mean"] = value * np.exp(self.scatter**2 / 2) if in_logs else value
+        low, high = floats([self.ranges[name] for name in self.x]).T
+        bands["extrapolated"] = ~((x >= low * (1 - 1e-9)) & (x <= high * (1 + 1e-9))).all(axis=1)
+        return pd.DataFrame(bands, index=frame.index)
+
+    def test(self, exponent: str, value: float | str) -> Test:
+        """The t test of an exponent against a published value, or against others as in '3*I - 1'."""
+        exponents = [name for name in self.parameters.index if not name.startswith(COEFFICIENT)]
+        require_choice("exponent", exponent, exponents)
+        shift, slopes = linear_form(str(value), exponents)
+        weights = floats([(name == exponent) - slopes.get(name, 0.0) for name in self.parameters.index])
+        variance = weights @ floats(self.covariance) @ weights
+        if not variance > 1e-28:
+            raise FitError(f"'{exponent}' cannot be tested: it is constrained, or the runs give no uncertainty.")
+        gap = float(weights @ floats(self.parameters["value"])) - shift
+        p_value = float(t_probability(gap / variance**0.5, self.interval_dof))
+        difference = Estimate.from_t(gap, variance**0.5, self.interval_dof)
+        return Test(f"{exponent} = {value}", difference, p_value, p_value < 0.05)
+
+    def equations(self) -> dict[str, Equation]:
+        """The law of each group; the key is '' without groups."""
+        model = Model(self.x, self.groups or [None], self.shared)
+        return {
+            group or "": Equation(
+                self.y,
+                self.estimate(model.name(COEFFICIENT, group)),
+                [(name, self.estimate(model.name(name, group))) for name in self.x],
+                self.estimate(CONSTANT) if CONSTANT in self.parameters.index else None,
+            )
+            for group in model.groups
+        }
+
+    def text(self) -> str:
+        return "\n".join(equation.text() for equation in self.equations().values())
+
+    def latex(self) -> str:
+        return " \\\\\n".join(equation.latex() for equation in self.equations().values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The saved form, which `load_fit` reads."""
+        fields = {**vars(self), "source": self.source.to_dict(), "covariance": floats(self.covariance)}
+        fields["parameters"] = self.parameters.to_dict("index")
+        return document(format=FORMAT, law=self.text(), latex=self.latex(), units=self.source.units, **fields)
+
+
+def _as_frame(values: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+    if isinstance(values, pd.DataFrame):
+        return values
+    return pd.DataFrame(values, index=[0] if all(np.ndim(value) == 0 for value in values.values()) else None)

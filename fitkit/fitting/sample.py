@@ -1,0 +1,118 @@
+"""From a table to the checked arrays that a fit works on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import Array, floats
+from fitkit.core.errors import FitError, InputError, listed, require_choice
+from fitkit.core.provenance import Provenance
+
+Sigma = str | float  # a column, a constant, or a percentage such as '2%'
+
+
+@dataclass(frozen=True)
+class Sample:
+    y: Array
+    x: Array  # one column per predictor
+    sigma: Array | None  # absolute standard deviations of y
+    x_sigma: Array | None  # likewise, with zeros for an exact predictor
+    rows: Array
+    group: Array  # codes into `groups`
+    groups: list[Any]
+    cluster: Array | None
+
+    def take(self, chosen: Array) -> "Sample":
+        arrays: dict[str, Any] = {k: v[chosen] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+    def canonical_order(self) -> Array:
+        """An order that does not depend on the rows' own, so that seeded draws survive a shuffle."""
+        return np.lexsort((self.y, *self.x.T))
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    if name not in frame.columns:
+        require_choice("column", name, map(str, frame.columns))
+    found = frame[name]
+    if found.ndim > 1:
+        raise InputError(f"Several columns are called '{name}'. Rename all but one.")
+    return found
+
+
+def numbers(frame: pd.DataFrame, name: str) -> Array:
+    found = column(frame, name)
+    found = found if found.dtype.kind == "f" else pd.to_numeric(found, errors="coerce")
+    return floats(found.to_numpy(dtype=float, na_value=np.nan))
+
+
+def row_labels(frame: pd.DataFrame) -> Array:
+    return np.asarray(frame["row"] if "row" in frame.columns else frame.index)
+
+
+def take_sample(
+    frame: pd.DataFrame,
+    y: str,
+    x: Sequence[str],
+    *,
+    any_sign: bool = False,
+    sigma: Sigma | None = None,
+    x_sigma: Mapping[str, Sigma] | None = None,
+    relative: bool = False,
+    by: str | None = None,
+    cluster: str | None = None,
+) -> tuple[Sample, list[str]]:
+    """The usable rows, and a sentence for each reason that others were left out."""
+    values = {name: numbers(frame, name) for name in (y, *x)}
+    rows, keep, notes = row_labels(frame), np.ones(len(frame), dtype=bool), []
+
+    def leave_out(bad: Array, why: str) -> None:
+        if (fresh := bad & keep).any():
+            word = Provenance.of(frame).row_word + ("s" if fresh.sum() > 1 else "")
+            notes.append(f"Left out {word} {listed(rows[fresh])}: {why}.")
+            keep[fresh] = False
+
+    for name, array in values.items():
+        leave_out(~np.isfinite(array), f"'{name}' is blank or not a finite number")
+        if name != y or not any_sign:
+            leave_out(array <= 0, f"'{name}' is zero or negative, and a power law needs positive values")
+    for name in x_sigma or {}:
+        require_choice("predictor", name, x)
+    spreads = {}
+    for name, given in {y: sigma, **(x_sigma or {})}.items():
+        if given is not None:
+            spreads[name] = spread = _absolute(frame, given, values[name], relative)
+            leave_out(~(np.isfinite(spread) & (spread > 0)), f"the uncertainty of '{name}' is not a positive number")
+    for label in filter(None, (by, cluster)):
+        leave_out(column(frame, label).isna().to_numpy(), f"'{label}' is blank")
+    if not keep.any():
+        raise FitError(" ".join(["No row can be fitted.", *notes]))
+    group, groups = pd.factorize(frame[by][keep]) if by else (np.zeros(keep.sum(), dtype=int), [None])
+    exact = np.zeros(len(frame))
+    sample = Sample(
+        y=values[y][keep],
+        x=np.column_stack([values[name][keep] for name in x]),
+        sigma=spreads[y][keep] if y in spreads else None,
+        x_sigma=np.column_stack([spreads.get(name, exact)[keep] for name in x]) if x_sigma else None,
+        rows=rows[keep],
+        group=group,
+        groups=list(groups),
+        cluster=pd.factorize(frame[cluster][keep], sort=True)[0] if cluster else None,
+    )
+    return sample, notes
+
+
+def _absolute(frame: pd.DataFrame, given: Sigma, values: Array, relative: bool) -> Array:
+    if isinstance(given, str) and given not in frame.columns:
+        try:
+            in_percent = given.endswith("%")
+            given, relative = float(given.removesuffix("%")) / (100 if in_percent else 1), relative or in_percent
+        except ValueError:
+            pass
+    if not isinstance(given, str) and not 0 < given < np.inf:
+        raise InputError(f"An uncertainty must be a positive number, not {given}.")
+    spread = numbers(frame, given) if isinstance(given, str) else np.full(len(frame), float(given))
+    return spread * np.abs(values) if relative else spread

@@ -1,0 +1,63 @@
+"""Reading a fit back from its JSON."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.errors import InputError
+from fitkit.core.estimate import COLUMNS, Estimate
+from fitkit.core.jsonable import SCHEMA
+from fitkit.core.provenance import Provenance
+from fitkit.fitting.model import CONSTANT, Model
+from fitkit.fitting.result import FORMAT, PowerLawFit, Test
+
+_AS_STORED = ("y", "x", "method", "interval", "runs", "dof", "ranges", "by", "groups", "shared", "warnings", "notes")
+
+
+def read_json(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        content = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). Save the fit again with --out fit.json.") from None
+    if not isinstance(content, dict) or content.get("schema") != SCHEMA:
+        raise InputError(f"{path} is not a fitkit result of schema {SCHEMA}. Save it again, or upgrade fitkit.")
+    return content
+
+
+def load_fit(saved: str | os.PathLike[str] | Mapping[str, Any]) -> PowerLawFit:
+    """A fit from the file that `fitkit fit --out fit.json` or `fitkit.report` wrote, or from its `to_dict()`."""
+    content, name = (saved, "The dictionary") if isinstance(saved, Mapping) else (read_json(saved), saved)
+    if content.get("format") != FORMAT:
+        raise InputError(f"{name} is not one saved power law. Make one with 'fitkit fit … --out fit.json'.")
+    try:
+        # Other programs may sort a JSON object's keys, so the order comes from the model.
+        labels = Model(content["x"], content["groups"] or [None], content["shared"]).names
+        labels += [CONSTANT] * (CONSTANT in content["parameters"])
+        values = [[content["parameters"][label][key] for key in COLUMNS] for label in labels]
+        numbers = {key: float(np.array(content[key], dtype=float)) for key in ("scatter", "squares", "chi_square")}
+        paths = [] if isinstance(saved, Mapping) else [str(Path(saved).resolve())]
+        return PowerLawFit(
+            **{key: content[key] for key in _AS_STORED},
+            parameters=pd.DataFrame(values, index=labels, columns=COLUMNS, dtype=float),
+            covariance=pd.DataFrame(content["covariance"], index=labels, columns=labels, dtype=float),
+            interval_dof=np.inf if content["interval_dof"] is None else content["interval_dof"],
+            scatter=numbers["scatter"],
+            squares=numbers["squares"],
+            chi_square=numbers["chi_square"],
+            residuals=pd.DataFrame(content["residuals"]).astype({"studentized": float, "leverage": float}),
+            tests=[_test(**each) for each in content["tests"]],
+            source=Provenance(**content["source"], units=content["units"], paths=paths),
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{name} is damaged ({error!r}). Save the fit again.") from None
+
+
+def _test(difference: Mapping[str, float], **fields: Any) -> Test:
+    return Test(difference=Estimate(**difference), **fields)
