@@ -1,0 +1,71 @@
+"""Bytes to text."""
+
+import codecs
+import re
+from functools import cache
+
+from fitkit.core.errors import InputError
+from fitkit.loaders.notes import Notes
+from fitkit.quantities import FLUIDS, QUANTITIES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp950", "euc_jp", "cp1251", "koi8_r", "cp866", "cp850", "mac_roman")
+_UNIT_SIGNS = "°c|°f|℃|‰|m³|m²|µm|länge|höhe|gefälle|diamètre|débit|température|diámetro|diâmetro|vazão|pérdida|presión"
+_NOT_TEXT = "it is not a text table or a workbook. Save the table as CSV or xlsx."
+
+
+def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
+    chosen = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:4000]
+    if not chosen and head.count(0) > len(head) / 8:
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        chosen = "utf-16-le" if odd > 4 * even else "utf-16-be" if even > 4 * odd else None
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"'{encoding}' is not an encoding. Try --encoding cp932, gb18030, cp1252 or cp1251.") from None
+    except UnicodeError:
+        if chosen:
+            raise InputError(f"it is not whole {chosen} text. Save it again, or give another --encoding.") from None
+        text = _legacy(data, notes)
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x1a]", text[:4000])) > 2 or text.startswith("%PDF"):
+        raise InputError(_NOT_TEXT)
+    return text
+
+
+@cache
+def _vocabulary() -> list[str]:
+    spellings = "|".join([_UNIT_SIGNS, *FLUIDS.values(), *(quantity.names for quantity in QUANTITIES.values())])
+    return [word for word in spellings.split("|") if not word.isascii() and (len(word) > 1 or word in "℃‰")]
+
+
+def _legacy(data: bytes, notes: Notes) -> str:
+    """A table has too few words for statistics alone, so the code page that yields known headers wins."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data[:2_000_000].splitlines() if not line.isascii()][:200])
+    scores = {}
+    for page in _CODE_PAGES:
+        try:
+            text = sample.decode(page).lower()
+            data.decode(page)
+        except UnicodeError:
+            continue
+        scores[page] = sum(len(word) for word in _vocabulary() if word in text)
+    if b"\0" in data or not scores:
+        raise InputError(_NOT_TEXT)
+    best = [page for page, score in scores.items() if score == max(scores.values())]
+    if max(scores.values()):
+        notes.assume(f"The text was read as {best[0]}; --encoding sets another code page.")
+        return data.decode(best[0])
+    guess = from_bytes(sample, cp_isolation=best).best()
+    page = guess.encoding if guess and best[0] not in guess.could_be_from_charset else best[0]
+    notes.warn(f"The text's code page is a guess ({page}). If labels look wrong, give --encoding.")
+    return data.decode(page)

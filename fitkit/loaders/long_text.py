@@ -1,0 +1,101 @@
+"""A fast path for long delimited files: the layout comes from the first lines, and pandas reads the rest."""
+
+import io
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import Array
+from fitkit.loaders.cells import NUMBER, TEXT, cell_kind
+from fitkit.loaders.headings import is_summary
+from fitkit.loaders.layout import find_tables
+from fitkit.loaders.notes import Notes
+from fitkit.loaders.table import Column, Table
+from fitkit.loaders.text_grid import text_grid
+from fitkit.quantities import QUANTITIES
+
+LONG_FROM = 200_000  # characters
+_HEAD = 30_000
+
+
+def long_table(text: str, delimiter: str, decimal: str, notes: Notes) -> Table | None:
+    """None unless the file is one plain table, in which case it equals what the general reader gives."""
+    head = text[: text.rfind("\n", 0, _HEAD) + 1]
+    if delimiter not in ",;\t" or not head:
+        return None
+    grid, trial_notes = text_grid(head, delimiter), Notes()
+    tables = find_tables([grid], trial_notes)
+    if len(tables) != 1 or tables[0].flaws or trial_notes.assumptions or tables[0].rows[-1] != grid.lines[-1]:
+        return None
+    table, first = tables[0], int(tables[0].rows[0])
+    body = [each for each in table.columns if not each.constant]
+    evidence = {mark for each in body for mark in each.evidence}
+    mark = decimal or ("," if "," in evidence and "." not in evidence else ".")
+    if mark == delimiter:
+        return None
+    labels = [each for each in body if _is_label(each)]
+    data, width = text.rstrip().encode(), max(map(len, grid.rows[-len(table.rows) :]))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                io.BytesIO(data),
+                sep=delimiter,
+                header=None,
+                names=range(max(width, body[-1].place + 1)),
+                index_col=False,
+                skiprows=first - 1,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                decimal=mark,
+                dtype={each.place: "category" for each in labels},
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip" if table.find("problem") else None,
+            )
+    except (ValueError, pd.errors.ParserWarning):
+        return None
+    last_cells = text[-_HEAD:].rstrip("\r\n").rsplit("\n", 1)[-1].count(delimiter) + 1
+    if len(frame) != data.count(b"\n") + 2 - first or (last_cells < width and not text.endswith("\n")):
+        return None
+    columns = [
+        replace(each, cells=each.cells[:1].repeat(len(frame)) if each.constant else _cells(frame[each.place]))
+        for each in table.columns
+    ]
+    whole = replace(table, rows=np.arange(first, first + len(frame)), columns=columns, evidence=frozenset(evidence))
+    measured = [new for old, new in zip(table.columns, columns, strict=True) if old in body and old not in labels]
+    if not measured or any(_has_layout(each, each in measured) for each in columns if not each.constant):
+        return None
+    notes.simulated |= trial_notes.simulated
+    if not measured[0].blank().any():
+        return whole
+    empty = np.all([each.blank() for each in columns if not each.constant], axis=0)
+    if (np.all([each.blank() for each in measured], axis=0) & ~empty).any():
+        return None
+    return whole.take(~empty)
+
+
+def _is_label(column: Column) -> bool:
+    quantity = QUANTITIES.get(column.heading.quantity)
+    return quantity.role == "label" if quantity else not any(cell_kind(cell) == NUMBER for cell in column.cells)
+
+
+def _cells(series: pd.Series) -> Array:
+    if series.dtype.kind in "fiu":
+        return np.asarray(series, dtype=float)
+    codes, values = pd.factorize(series)
+    cells = [each.strip() if isinstance(each, str) else float(each) for each in values]
+    return np.array([*cells, ""], dtype=object)[codes]
+
+
+def _has_layout(column: Column, numeric: bool) -> bool:
+    """Words further down may be a summary, a new header or a constant, which only the general reader knows."""
+    if column.cells.dtype.kind == "f":
+        return False
+    texts = [cell for cell in column.distinct[1] if isinstance(cell, str) and cell_kind(cell) == TEXT]
+    return any(
+        (numeric and not text[0].isdigit()) or "=" in text or (text.isalpha() and is_summary(text)) for text in texts
+    )
