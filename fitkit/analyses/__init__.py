@@ -1,0 +1,1 @@
+"""Tidy frame → result, for each kind of experiment."""

@@ -1,0 +1,152 @@
+"""`analyze`: sources in, one result out."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.analyses.branches import analyze_branches
+from fitkit.analyses.campaigns import Campaigns, compare_campaigns
+from fitkit.analyses.custom import custom_formulas
+from fitkit.analyses.darcy_tables import analyze_darcy_table
+from fitkit.analyses.friction.analysis import analyze_friction
+from fitkit.analyses.local_losses import analyze_local_losses
+from fitkit.analyses.profiles import analyze_profiles
+from fitkit.analyses.result import FITTED, Analysis, Draft
+from fitkit.analyses.settings import Settings
+from fitkit.analyses.surges import analyze_surges
+from fitkit.analyses.swirl import analyze_swirl
+from fitkit.core.errors import InputError, listed
+from fitkit.core.provenance import Provenance
+from fitkit.loaders.load import load
+from fitkit.loaders.options import pairs
+from fitkit.loaders.source import Source, naming, source_name
+from fitkit.loaders.tidy import with_unit_headers
+from fitkit.quantities import KINDS, column_header
+
+_ANALYSES: dict[str, Callable[[Draft], Analysis]] = {
+    "friction": analyze_friction,
+    "darcy-table": analyze_darcy_table,
+    "branch": analyze_branches,
+    "local-loss": analyze_local_losses,
+    "profile": analyze_profiles,
+    "swirl": analyze_swirl,
+    "surge": analyze_surges,
+}
+_ONLY_FOR = {
+    **dict.fromkeys(("re_min", "re_max", "hazen_williams_c", "manning_n", "formulas"), ("friction",)),
+    "method": ("friction", "profile", "swirl"),
+    "predict": ("branch",),
+}
+
+
+def analyze(
+    source: Source | Sequence[Source] | Mapping[str, Source],
+    *more: Source,
+    by: str | None = None,
+    re_min: float | None = None,
+    re_max: float | None = None,
+    keep_all: bool = False,
+    method: str = "log",
+    units: str = "SI",
+    hazen_williams_c: float | None = None,
+    manning_n: float | None = None,
+    formulas: Any = None,
+    predict: Sequence[tuple[float, float]] = (),
+    **reading: Any,
+) -> Any:
+    """Fit the laws that the runs can give, find suspect runs and rank the classical formulas.
+
+    A source is a tidy frame or anything that `load` reads, with its options. One source gives an `Analysis`. Several,
+    or one split `by` a column, give `Campaigns`. `formulas` adds your own to the ranking: callables of `reynolds`,
+    `velocity`, `diameter`… that return Darcy's factor, expressions such as 'f = 0.3/Re^0.25', or saved fits.
+    """
+    units = "SI" if units.upper() == "SI" else units
+    settings = Settings(
+        re_min,
+        re_max,
+        keep_all,
+        method,
+        units,
+        hazen_williams_c,
+        manning_n,
+        tuple(custom_formulas(formulas)),
+        tuple(predict),
+    )
+    if by:
+        reading["col"] = {**pairs("col", reading.get("col") or {}), "campaign": by}
+    frames = {name: _tidy(each, reading) for name, each in _named(source, more).items()}
+    if by:
+        frames = {
+            (f"{name}: {value}" if len(frames) > 1 else value) or "(blank)": part
+            for name, frame in frames.items()
+            for value, part in _split(frame, by)
+        }
+    analyses = {}
+    for name, frame in frames.items():
+        with naming(name):
+            analyses[name] = analyze_runs(frame, settings, chosen=bool(reading.get("kind")))
+    if len(analyses) == 1:
+        return next(iter(analyses.values()))
+    if len({each.kind for each in analyses.values()}) > 1:
+        kinds = listed(f"{name} is {KINDS[each.kind]}" for name, each in analyses.items())
+        raise InputError(f"Different kinds of experiment cannot be compared: {kinds}. Analyse them one by one.")
+    result: Campaigns = compare_campaigns(analyses)
+    return result
+
+
+def _named(source: Any, more: Sequence[Source]) -> dict[str, Source]:
+    if isinstance(source, Mapping):
+        return {**{str(name): each for name, each in source.items()}, **(_named(list(more), ()) if more else {})}
+    sources = [*(source if isinstance(source, list | tuple) else [source]), *more]
+    if not sources:
+        raise InputError("No source was given.")
+    names = [source_name(each) for each in sources]
+    if len(set(names)) < len(names):
+        names = [
+            n if isinstance(each, pd.DataFrame) else "/".join(Path(each).parts[-2:])
+            for n, each in zip(names, sources, strict=True)
+        ]
+    if len(set(names)) < len(names):
+        names = [f"{name} ({index})" for index, name in enumerate(names, 1)]
+    return dict(zip(names, sources, strict=True))
+
+
+def _tidy(source: Source, reading: dict[str, Any]) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame) and "fitkit" not in source.attrs and "regime" not in source:
+        if bare := [name for name in source.columns if isinstance(name, str) and column_header(name) != name]:
+            note = f"The columns {listed(bare)} have the tidy frame's names, so they were taken to be in SI and °C."
+            source = Provenance(warnings=[note]).attach(with_unit_headers(source)) if not reading.get("col") else source
+    return load(source, **reading)
+
+
+def _split(frame: pd.DataFrame, by: str) -> list[tuple[str, pd.DataFrame]]:
+    origin = Provenance.of(frame)
+    return [
+        (str(value), replace(origin, name=f"{origin.name}, {by} = {value}").attach(part.copy()))
+        for value, part in frame.groupby("campaign", sort=False)
+    ]
+
+
+def analyze_runs(runs: pd.DataFrame, settings: Settings, chosen: bool = False) -> Analysis:
+    draft = Draft(runs, settings)
+    kind = draft.source.kind
+    if not (draft.status == FITTED).any():
+        first = draft.runs.iloc[0]
+        raise InputError(
+            f"no run can be used; on {draft.source.row_word} {first['row']}, {first['problem']}. 'fitkit load' lists them all."
+        )
+    draft.assumptions.append(
+        f"Analysed as {KINDS[kind]}" + ("." if chosen else ", judging by the columns; --kind picks another.")
+    )
+    if unused := [name for name in settings.given() if kind not in _ONLY_FOR.get(name, (kind,))]:
+        draft.warnings.append(f"Not used for {KINDS[kind]}: {listed(unused)}.")
+    with np.errstate(all="ignore"):
+        result = _ANALYSES[kind](draft)
+        if kind != "friction" and result.suspects["excluded"].any():
+            kept = _ANALYSES[kind](Draft(runs, replace(settings, keep_all=True)))
+            result = replace(result, laws_with_suspects=kept.laws)
+    return result

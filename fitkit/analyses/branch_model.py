@@ -1,0 +1,96 @@
+"""A branch's coefficients as functions of R and of the diameter ratio.
+
+Only K2 and Cd are fitted. K1 = 3R − R² − K2 and K3 = 1/Cd² − 1 follow, so both identities always hold.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit import formulas
+from fitkit.core.arrays import Array, floats
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import Estimate
+from fitkit.fitting.linear import LinearFit, fit_line
+
+BASES: dict[str, Callable[[Array, int], Array]] = {
+    "k2": lambda ratio, terms: floats(ratio[:, None] ** np.arange(1, terms + 1)),
+    "discharge_coefficient": lambda ratio, terms: floats(np.log(ratio)[:, None] ** np.arange(terms)),
+    "loss_coefficient": lambda ratio, terms: floats(ratio[:, None] ** np.arange(1, terms + 1)),
+}
+FOLLOWS_FROM = {"k1": "k2", "k3": "discharge_coefficient"}
+
+
+@dataclass(frozen=True)
+class SeriesFit:
+    series: str
+    diameter_ratio: float  # D/d
+    span: tuple[float, float]  # of R
+    fits: dict[str, LinearFit]
+
+    def at(self, name: str, flow_ratio: float) -> Estimate:
+        fit = self.fits[name]
+        return fit.combine(BASES[name](floats([flow_ratio]), len(fit.values))[0])
+
+
+def derived(name: str, source: Estimate, flow_ratio: float) -> Estimate:
+    """K1 from K2, or K3 from Cd."""
+    if name == "k1":
+        return source.scaled(-1.0, formulas.oakey_ideal_rise(flow_ratio))
+    value, low, high = (formulas.oakey_tube_loss(max(x, 0.0)) for x in (source.value, source.high, source.low))
+    return Estimate(value, 2 * source.stderr / abs(source.value) ** 3, low, high)
+
+
+@dataclass(frozen=True)
+class BranchModel:
+    series: list[SeriesFit]
+
+    def across(self, name: str, flow_ratio: float, diameter_ratio: float) -> Estimate:
+        """A new branch: the series' values at R on a line in the area ratio, with that line's prediction interval."""
+        having = [each for each in self.series if name in each.fits]
+        ratios = floats([each.diameter_ratio for each in having])
+        if len(having) == 1 and not abs(diameter_ratio / ratios[0] - 1) > 0.01:
+            return having[0].at(name, flow_ratio)
+        if np.isnan(ratios).any() or np.isnan(diameter_ratio) or len(set(ratios)) < 2:
+            raise FitError("Predicting at a diameter ratio needs that ratio, and series at two ratios or more.")
+        values = [each.at(name, flow_ratio) for each in having]
+        line = fit_line(floats([each.value for each in values]), ratios**-2)
+        between = line.combine([1.0, diameter_ratio**-2], new_run=True)
+        # The series can fall on a line by chance, but not more closely than each is known.
+        half = np.hypot(between.high - between.value, np.mean([each.high - each.value for each in values]))
+        error = np.hypot(between.stderr, np.mean([each.stderr for each in values]))
+        return Estimate(between.value, float(error), between.value - half, between.value + half)
+
+    def estimate(self, name: str, flow_ratio: float, diameter_ratio: float) -> Estimate:
+        source = self.across(FOLLOWS_FROM.get(name, name), flow_ratio, diameter_ratio)
+        return derived(name, source, flow_ratio) if name in FOLLOWS_FROM else source
+
+    def names(self) -> list[str]:
+        fitted = {name for each in self.series for name in each.fits}
+        return [
+            name
+            for name in ("discharge_coefficient", "k1", "k2", "k3", "loss_coefficient")
+            if FOLLOWS_FROM.get(name, name) in fitted
+        ]
+
+    def covers(self, flow_ratio: float, diameter_ratio: float) -> bool:
+        spans, ratios = (
+            floats([each.span for each in self.series]),
+            floats([each.diameter_ratio for each in self.series]),
+        )
+        beyond = diameter_ratio < 0.99 * ratios.min() or diameter_ratio > 1.01 * ratios.max()
+        return bool(spans.min() <= flow_ratio <= spans.max() and not beyond)
+
+    def predict(self, flow_ratio: Any, diameter_ratio: Any) -> pd.DataFrame:
+        rows = []
+        for ratio, size in np.broadcast(floats(flow_ratio), floats(diameter_ratio)):
+            if not 0 < ratio <= 1 or size < 1:
+                raise FitError("R must lie above 0 and not above 1, and the diameter ratio D/d must be 1 or more.")
+            place = {"flow_ratio": ratio, "diameter_ratio": size, "extrapolated": not self.covers(ratio, size)}
+            rows += [
+                {"coefficient": name, **place, **asdict(self.estimate(name, ratio, size))} for name in self.names()
+            ]
+        return pd.DataFrame(rows)

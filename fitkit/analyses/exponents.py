@@ -1,0 +1,55 @@
+"""f ∝ D^a·V^b at one viscosity is f ∝ Fr^x·Re^y, with a = y − x/2 and b = x + y."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import Array, floats
+from fitkit.core.errors import InputError
+from fitkit.core.estimate import COLUMNS, Estimate, parameter_frame, t_quantile
+
+_TO_DIMENSIONAL = floats([[-0.5, 1.0], [1.0, 1.0]])
+
+
+def froude_reynolds_exponents(diameter: Any, velocity: Any, correlation: float = 0.0) -> pd.DataFrame:
+    """Rhodes's x ('froude') and y ('reynolds') from the exponents of D and V in the friction factor.
+
+    Each argument is a number, a (value, stderr) pair, or a row with value, stderr, low and high.
+    `correlation` is that between their errors.
+    """
+    return _convert(np.linalg.inv(_TO_DIMENSIONAL), (diameter, velocity), correlation, ("froude", "reynolds"))
+
+
+def diameter_velocity_exponents(froude: Any, reynolds: Any, correlation: float = 0.0) -> pd.DataFrame:
+    """The inverse of `froude_reynolds_exponents`."""
+    return _convert(_TO_DIMENSIONAL, (froude, reynolds), correlation, ("diameter", "velocity"))
+
+
+def _estimate(given: Any) -> Estimate:
+    if isinstance(given, Estimate):
+        return given
+    if isinstance(given, Mapping | pd.Series):
+        return Estimate(*floats([given[name] for name in COLUMNS]))
+    value, stderr = given if np.ndim(given) else (given, 0.0)
+    return Estimate(value, stderr, value - t_quantile(np.inf) * stderr, value + t_quantile(np.inf) * stderr)
+
+
+def _convert(matrix: Array, given: tuple[Any, Any], correlation: float, names: tuple[str, str]) -> pd.DataFrame:
+    if not -1 <= correlation <= 1:
+        raise InputError("A correlation lies between −1 and 1.")
+    estimates, together = [_estimate(each) for each in given], floats([[1, correlation], [correlation, 1]])
+
+    def carried(spreads: list[float]) -> Array:
+        scaled = matrix * floats(spreads)
+        return floats(np.sqrt(np.abs(np.diag(scaled @ together @ scaled.T))) if any(spreads) else [np.nan, np.nan])
+
+    values = matrix @ floats([each.value for each in estimates])
+    errors, halves = (
+        carried([each.stderr for each in estimates]),
+        carried([(each.high - each.low) / 2 for each in estimates]),
+    )
+    return parameter_frame(
+        {name: Estimate(v, e, v - h, v + h) for name, v, e, h in zip(names, values, errors, halves, strict=True)}
+    )

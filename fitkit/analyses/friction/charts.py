@@ -1,0 +1,109 @@
+"""The numbers behind the figures of pipe friction."""
+
+import numpy as np
+import pandas as pd
+
+from fitkit import formulas
+from fitkit.analyses.friction.pipes import firsts, has, logs
+from fitkit.analyses.friction.velocity_law import VelocityFit
+from fitkit.analyses.result import UNUSABLE, Chart, Curve, Draft, estimate_curve, points
+from fitkit.core.arrays import LAMINAR_BELOW, Array, floats, group_means, group_members
+from fitkit.core.estimate import Estimate, t_quantile
+from fitkit.fitting.linear import fit_line
+from fitkit.fitting.model import COEFFICIENT
+
+MOST_CURVES = 40
+
+
+def _run_points(draft: Draft, names: Array, x: str, y: str) -> pd.DataFrame:
+    usable = draft.status != UNUSABLE
+    runs, more = draft.runs[usable], {}
+    if f"u_{y}" in runs:
+        more = {"low": runs[y] - runs[f"u_{y}"], "high": runs[y] + runs[f"u_{y}"], "x_error": runs[f"u_{x}"]}
+    return points(names, runs[x], runs[y], status=draft.status[usable], **more)
+
+
+def _bars(draft: Draft) -> str:
+    return " Error bars are one standard deviation." if "u_velocity" in draft.runs else ""
+
+
+def velocity_chart(draft: Draft, all_names: Array, work: pd.DataFrame, fit: VelocityFit | None, names: Array) -> Chart:
+    curves = []
+    if fit:
+        first = fit.viscous.first if fit.corrected and fit.viscous else fit.stages.first
+        shift, viscosity = logs(work, "velocity") - fit.velocity, logs(work, "kinematic_viscosity")
+        # With a temperature correction, a pipe has a line for its colder runs and one for its warmer.
+        warm = (
+            (shift > group_means(shift, first.codes)[first.codes] + 1e-9)
+            if fit.corrected and "ν" in first.names
+            else np.zeros(len(work), dtype=int)
+        )
+        for rows in [rows for rows in group_members(2 * work["line"].to_numpy() + warm) if len(rows)][:MOST_CURVES]:
+            x = np.linspace(fit.gradient[rows].min(), fit.gradient[rows].max(), 20)
+            at = np.column_stack([x, np.full(20, viscosity[rows].mean())]) if "ν" in first.names else x[:, None]
+            y, error = first.line(first.codes[rows[0]], at)
+            y, half = y + (0 if "ν" in first.names else shift[rows].mean()), t_quantile(first.dof) * error
+            name = names[work["line"].iloc[rows[0]]]
+            curves.append(Curve(name, np.exp(x), np.exp(y), np.exp(y - half), np.exp(y + half), name))
+    caption = (
+        "Lines have the common exponent m; their 95 % bands may be thinner than the lines." if fit else ""
+    ) + _bars(draft)
+    marks = _run_points(draft, all_names, "gradient", "velocity")
+    return Chart(
+        "Velocity against gradient", "Hydraulic gradient I (m/m)", "Velocity v (m/s)", marks, curves, "xy", caption
+    )
+
+
+def coefficient_chart(work: pd.DataFrame, fit: VelocityFit, names: Array) -> Chart:
+    stages, heads = fit.stages, firsts(work["group"].to_numpy())
+    bores = floats(work["diameter"])[heads]
+    x = np.geomspace(bores.min(), bores.max(), 30)
+    band = estimate_curve(
+        "k = k′·D^n", x * 1000, [stages.combine({COEFFICIENT: 1, "D": np.log(each)}).exp() for each in x]
+    )
+    marks = points(names[work["line"].to_numpy()[heads]], bores * 1000, np.exp(stages.first.levels))
+    caption = "Each pipe's k at the common m. The 95 % band rests on the number of pipes."
+    return Chart("Coefficient k against the bore", "Bore D (mm)", "k (m/s)", marks, [band], "xy", caption)
+
+
+def moody_chart(draft: Draft, all_names: Array) -> Chart:
+    marks = _run_points(draft, all_names, "reynolds", "friction_factor")
+    sound = marks[marks["status"] != "set aside"]
+    low, high = sound["x"].min() / 1.3, sound["x"].max() * 1.3
+    curves = []
+    if low < LAMINAR_BELOW:
+        x = np.geomspace(low, min(high, LAMINAR_BELOW), 5)
+        curves.append(Curve("64/Re", x, formulas.laminar(x)))
+    if high > 4000:
+        x = np.geomspace(max(low, 3000), high, 60)
+        ceiling = sound["y"][sound["x"] > 3000].max() * 1.25
+        curves.append(Curve("Colebrook, smooth", x, formulas.colebrook(x)))
+        rough = [e for e in (1e-3, 4e-3, 1e-2, 3e-2) if e == 1e-3 or formulas.colebrook(x[-1], e) < ceiling]
+        curves += [Curve(f"ε/D = {each:g}", x, formulas.colebrook(x, each)) for each in rough]
+    return Chart(
+        "Moody chart",
+        "Reynolds number Re (–)",
+        "Darcy friction factor f (–)",
+        marks,
+        curves,
+        "xy",
+        _bars(draft).strip(),
+    )
+
+
+def hazen_williams_chart(work: pd.DataFrame, names: Array) -> tuple[Chart, Array, Estimate] | None:
+    """The chart, the C that each run implies, and its exponent in Re."""
+    if not has(work, "velocity", "diameter") or not work["water"].all() or np.ptp(logs(work, "reynolds")) < 0.1:
+        return None
+    implied = floats(
+        (formulas.hazen_williams(work["velocity"], work["diameter"], 1.0) / work["friction_factor"]) ** 0.54
+    )
+    line = fit_line(np.log(implied), logs(work, "reynolds"))
+    x = np.geomspace(work["reynolds"].min(), work["reynolds"].max(), 20)
+    trend = Curve("trend", x, np.exp(line.values[0] + line.values[1] * np.log(x)))
+    marks = points(names[work["line"]], work["reynolds"], implied)
+    caption = "The C that makes Hazen–Williams's formula meet each run."
+    chart = Chart(
+        "Hazen–Williams's C against Re", "Reynolds number Re (–)", "Implied C (SI form)", marks, [trend], "x", caption
+    )
+    return chart, implied, line.estimate(1)

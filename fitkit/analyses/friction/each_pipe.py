@@ -1,0 +1,141 @@
+"""Each pipe's own exponents, and the tests of whether one law serves them all."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from fitkit.analyses.friction.pipes import codes_of, firsts, has, logs
+from fitkit.analyses.friction.velocity_law import VelocityFit
+from fitkit.analyses.result import Chart, Curve, Draft, points
+from fitkit.core.arrays import Array, centred, floats, group_means
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import Estimate, p_text, percent
+from fitkit.fitting.diagnostics import LEVEL, f_probability
+from fitkit.fitting.linear import GroupLines, fit_group_lines, fit_line, fit_linear
+from fitkit.fitting.result import Test
+from fitkit.fitting.two_stage import interval_test
+
+
+def _estimates(lines: GroupLines, index: int) -> pd.DataFrame:
+    return pd.DataFrame(asdict(lines.estimate(group, index)) for group in range(len(lines.dof)))
+
+
+def velocity_exponents(draft: Draft, work: pd.DataFrame, fit: VelocityFit, names: Array) -> None:
+    line, common = work["line"].to_numpy(), draft.laws["velocity"].estimate("m")
+    lines = fit_group_lines(fit.velocity, fit.gradient, line)
+    table = pd.DataFrame(
+        {
+            "series": names,
+            "diameter": floats(work["diameter"])[firsts(line)],
+            "temperature": group_means(floats(work["temperature"]), line),
+            "runs": np.bincount(line),
+            "k": np.exp(np.clip(lines.values[:, 0], -700, 700)),
+            "k_at_common_m": np.exp(group_means(fit.velocity - common.value * fit.gradient, line)),
+        }
+    ).join(_estimates(lines, 1))
+    draft.tables["pipes"] = table
+    _same_exponent(draft, fit, line, lines)
+    known = table[table["value"].notna()]
+    if has(work, "diameter") and known["diameter"].nunique() >= 2:
+        _drift(draft, "diameter", known, np.log(floats(known["diameter"])), "for each factor of e in the bore")
+        draft.charts["m_by_diameter"] = _m_chart(
+            "the bore", "Bore D (mm)", known, known["diameter"] * 1000, common, "x"
+        )
+    if has(work, "temperature") and np.ptp(work["temperature"]) > 1:
+        cell = codes_of(line, _temperature_steps(floats(work["temperature"])))
+        cells = _estimates(fit_group_lines(fit.velocity, fit.gradient, cell), 1)
+        cells = cells.assign(
+            series=names[line[firsts(cell)]], temperature=group_means(floats(work["temperature"]), cell)
+        )
+        cells = cells[cells["stderr"].notna()]
+        if len(cells) >= 2 and np.ptp(cells["temperature"]) > 1:
+            _drift(draft, "temperature", cells, floats(cells["temperature"]), "per °C")
+            draft.charts["m_by_temperature"] = _m_chart(
+                "temperature", "Temperature (°C)", cells, cells["temperature"], common, ""
+            )
+
+
+def _temperature_steps(temperature: Array) -> Array:
+    """Codes for stretches of temperature with gaps of over 2 °C between them."""
+    levels = np.unique(np.round(temperature, 1))
+    return np.searchsorted(levels[1:][np.diff(levels) > 2] - 1, temperature)
+
+
+def _m_chart(against: str, label: str, table: pd.DataFrame, x: pd.Series, common: Estimate, log: str) -> Chart:
+    ends = floats([x.min(), x.max()])
+    band = Curve("common m", ends, *(np.full(2, each) for each in (common.value, common.low, common.high)))
+    marks = points(table["series"], x, table["value"], low=table["low"], high=table["high"])
+    return Chart(
+        f"Exponent m against {against}",
+        label,
+        "Exponent m (–)",
+        marks,
+        [band],
+        log,
+        "Bars and band are 95 % intervals.",
+    )
+
+
+def _same_exponent(draft: Draft, fit: VelocityFit, line: Array, lines: GroupLines) -> None:
+    sloped = np.isfinite(lines.values[:, 1])
+    rows, extra, dof = sloped[line], int(sloped.sum()) - 1, int(lines.dof[sloped].sum())
+    if extra < 1 or dof < 1 or (own := float(lines.squares[sloped].sum())) < 1e-20:
+        return
+    shared = fit_linear(centred(fit.velocity, line)[rows], centred(fit.gradient, line)[rows, None]).residuals
+    p, spread = f_probability(shared @ shared - own, extra, own, dof), lines.values[sloped, 1]
+    draft.tests["same_m"] = Test("m is the same in every pipe", Estimate(float(np.ptp(spread))), p, p < 0.05)
+    if p < 0.05:
+        draft.findings.append(f"m differs between pipes ({p_text(p)}), from {spread.min():.3f} to {spread.max():.3f}.")
+    else:
+        draft.findings.append(f"The pipes' exponents m do not differ detectably ({p_text(p)}).")
+    if p < LEVEL:
+        draft.warnings.append(
+            f"The common m is an average of pipes that differ ({spread.min():.3f} to {spread.max():.3f}); "
+            "its interval does not cover another pipe's m."
+        )
+
+
+def _drift(draft: Draft, name: str, table: pd.DataFrame, x: Array, per: str) -> None:
+    try:
+        slope = fit_line(floats(table["value"]), x).estimate(1)
+    except FitError:
+        return
+    if np.isfinite(slope.low):
+        test = draft.tests[f"m_against_{name}"] = interval_test(f"m does not drift with {name}", slope)
+        if test.rejected:
+            draft.findings.append(f"m drifts with {name}, by {slope} {per} ({p_text(test.p_value)}).")
+
+
+def reynolds_exponents(draft: Draft, work: pd.DataFrame, names: Array) -> None:
+    y, x, line = logs(work, "friction_factor"), logs(work, "reynolds"), work["line"].to_numpy()
+    lines = fit_group_lines(y, x, line)
+    coefficient = np.exp(np.clip(lines.values[:, 0], -700, 700))
+    table = pd.DataFrame({"series": names, "runs": np.bincount(line), "coefficient": coefficient}).join(
+        _estimates(lines, 1)
+    )
+    draft.tables["friction_by_series"] = table
+    sloped = np.isfinite(lines.squares)
+    own, dof = float(lines.squares[sloped].sum()), int(lines.dof[sloped].sum())
+    overall = draft.laws["friction"].scatter
+    if sloped.sum() > 1 and dof > 2 and overall > max(0.05, 3 * (own / dof) ** 0.5):
+        draft.warnings.append(
+            f"The series do not share one f = c·Re^y: they scatter by {percent(overall)} about it, and by "
+            f"{percent((own / dof) ** 0.5)} about their own. Use the law of each series."
+        )
+
+
+def check_curvature(draft: Draft, y: Array, x: Array, line: Array) -> None:
+    """The F test of a parabola against a straight line, in each pipe; `y` is on the scale of ln f."""
+    x = centred(x, line)
+    straight, bent = fit_group_lines(y, x, line), fit_group_lines(y, np.column_stack([x, x**2]), line)
+    able = np.isfinite(bent.squares) & (bent.dof > 0)
+    if not able.any():
+        return
+    gain, runs = float((straight.squares - bent.squares)[able].sum()), int(np.bincount(line)[able].sum())
+    p = f_probability(gain, able.sum(), float(bent.squares[able].sum()), bent.dof[able].sum())
+    if p < LEVEL and gain / runs > 0.002**2:
+        draft.warnings.append(
+            f"A power law does not fit the whole range: the residuals curve ({p_text(p)}) by {percent((gain / runs) ** 0.5)} "
+            "RMS in f, so each exponent is an average over these runs. Narrow the range with --re-min and --re-max."
+        )

@@ -1,0 +1,109 @@
+"""The dimensionless laws: f = c·Re^y, f·Re in laminar flow, and Rhodes's f = 2k·Fr^x·Re^y."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fitkit.analyses.friction.pipes import has, logs
+from fitkit.analyses.friction.velocity_law import varies_within
+from fitkit.analyses.result import Law
+from fitkit.core.arrays import Array, group_means
+from fitkit.core.equation import Equation, latex_number
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import Estimate
+from fitkit.fitting.linear import fit_line, fit_mean
+from fitkit.fitting.model import COEFFICIENT
+from fitkit.fitting.two_stage import fit_first_stage, fit_second_stage
+
+
+def wider(one: Estimate, other: Estimate) -> Estimate:
+    return other if other.high - other.low > one.high - one.low or np.isnan(one.low) else one
+
+
+def jackknife(value: float, left_out: Array) -> Estimate:
+    """From the values that leaving out each pipe, or each set of pipes, gives."""
+    count = len(left_out)
+    return Estimate.from_t(value, float(np.std(left_out) * (count - 1) ** 0.5), count - 1)
+
+
+def lines_without(y: Array, x: Array, folds: Array) -> Array:
+    """The intercept and slope with each fold left out."""
+    count, sx, sy, sxx, sxy = (
+        np.sum(each) - np.bincount(folds, each) for each in (np.ones(len(x)), x, y, x * x, x * y)
+    )
+    with np.errstate(all="ignore"):
+        spread = sxx - sx**2 / count
+        slope = (sxy - sx * sy / count) / np.where(spread > 1e-9 * sxx, spread, np.nan)
+        return np.column_stack([(sy - slope * sx) / count, slope])
+
+
+def friction_law(work: pd.DataFrame, method: str) -> Law:
+    """One line through all runs. With three pipes or more, the interval is at least that between pipes."""
+    y, x, pipes = logs(work, "friction_factor"), logs(work, "reynolds"), work["pipe"].to_numpy()
+    stages = fit_second_stage(fit_first_stage(y, {"Re": x}, np.zeros(len(y), dtype=int), method), {})
+    level, slope = stages.estimate(COEFFICIENT), stages.estimate("Re")
+    if pipes.max() >= 2 and np.isfinite(slope.stderr):
+        levels, slopes = lines_without(y, x, pipes).T
+        level, slope = wider(level, jackknife(level.value, levels)), wider(slope, jackknife(slope.value, slopes))
+    equation = Equation("f", level.exp(), [("Re", slope)])
+    return Law.of(
+        "Friction factor", {"coefficient": level.exp(), "reynolds": slope}, equation, len(y), stages.first.scatter
+    )
+
+
+def laminar_law(work: pd.DataFrame) -> Law:
+    y, x, pipes = logs(work, "friction_factor"), logs(work, "reynolds"), work["pipe"].to_numpy()
+    product = fit_mean(y + x)
+    if pipes.max() >= 2:
+        product = wider(
+            product,
+            jackknife(product.value, ((y + x).sum() - np.bincount(pipes, y + x)) / (len(y) - np.bincount(pipes))),
+        )
+    estimates = {"f_re": product.exp()}
+    if len(y) >= 3 and np.ptp(x) > 0.1:
+        estimates["reynolds"] = fit_line(y, x).estimate(1)
+    digits = product.exp().digits
+    forms = (f"f·Re = {digits}", rf"f\,\mathrm{{Re}} = {latex_number(digits)}")
+    return Law.of("Laminar flow", estimates, forms, len(y), float(np.std(y + x, ddof=1)) if len(y) > 1 else np.nan)
+
+
+@dataclass(frozen=True)
+class RhodesFit:
+    law: Law
+    between_pipes: bool
+
+
+def rhodes_law(work: pd.DataFrame, method: str) -> RhodesFit:
+    """ln f = ln 2k + (x + y)·ln Re + x·ln(Fr/Re), where Fr/Re depends only on the bore and the viscosity.
+
+    Noise in v enters both f and Re and would bias a fit of one on the other. So Re is fitted on Re·√f, from which
+    v cancels: ln Re = a + q·ln(Re·√f) + r·ln(Fr/Re), which gives x + y = 2/q − 2, x = −2r/q and ln 2k = −2a/q.
+    """
+    if not has(work, "reynolds", "froude"):
+        raise FitError("it needs each run's velocity and bore")
+    reynolds, groups, pipes = logs(work, "reynolds"), work["group"].to_numpy(), work["pipe"].to_numpy()
+    ratio, within = logs(work, "froude") - reynolds, {"q": reynolds + logs(work, "friction_factor") / 2}
+    between_pipes = pipes.max() >= 2 and np.ptp(group_means(ratio, pipes)) > 0.15
+    if between_pipes:
+        stages = fit_second_stage(fit_first_stage(reynolds, within, groups, method), {"r": ratio}, pipes)
+    elif varies_within(ratio, groups):
+        stages = fit_second_stage(fit_first_stage(reynolds, {**within, "r": ratio}, groups, method), {}, pipes)
+    else:
+        raise FitError(
+            "Fr and Re rise together in these runs. Three bores, or temperatures 7 °C apart, would separate them"
+        )
+    a, q, r = (stages.estimate(name).value for name in (COEFFICIENT, "q", "r"))
+
+    def carried(value: float, slopes: dict[str, float]) -> Estimate:
+        linear = stages.combine(slopes)
+        return linear.scaled(1.0, value - linear.value)
+
+    froude = carried(-2 * r / q, {"r": -2 / q, "q": 2 * r / q**2})
+    exponent = carried((2 + 2 * r) / q - 2, {"r": 2 / q, "q": -(2 + 2 * r) / q**2})
+    coefficient = carried(-2 * a / q, {COEFFICIENT: -2 / q, "q": 2 * a / q**2}).exp()
+    equation = Equation("f", coefficient, [("Fr", froude), ("Re", exponent)])
+    estimates = {"coefficient": coefficient, "froude": froude, "reynolds": exponent}
+    return RhodesFit(
+        Law.of("Rhodes's form", estimates, equation, len(work), abs(2 / q) * stages.first.scatter), bool(between_pipes)
+    )

@@ -1,0 +1,227 @@
+"""Runs that do not belong with the others, found in the plane of ln f against ln Re.
+
+Each line's trend comes from repeated medians, which up to half of its runs cannot drag. A run far from it is tested
+against a least-squares fit to the others, and is gross only if it is both significant and over 25 % away.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats, group_members
+from fitkit.core.estimate import t_probability
+from fitkit.loaders.checks import disagreements
+from fitkit.quantities import QUANTITIES
+
+_CANDIDATE, _GROSS, _BEYOND_DOUBT = np.log(1.2), np.log(1.25), np.log(2.5)
+_SMOOTH = (np.log(0.3164), -0.25)  # Blasius, for runs with no others to be judged by
+_UNIT_SLIPS = {
+    60: "minutes and seconds",
+    25.4: "inches and millimetres",
+    2.54: "inches and centimetres",
+    12.6: "mercury and water",
+}
+
+
+@dataclass(frozen=True)
+class Suspect:
+    position: int  # the frame's index
+    reason: str
+    gross: bool
+
+
+@dataclass
+class _Plane:
+    x: Array
+    y: Array
+    line: Array
+    trends: Array  # each line's intercept and slope in turbulent flow
+    lonely: Array  # lines with too few runs to have a trend of their own
+    laminar: float = float(np.log(64))  # ln(f·Re)
+    has_reynolds: bool = True
+
+    def gap(self, x: Array, y: Array, line: Array) -> Array:
+        """How far a point lies from its regime's law; near the transition, from the span between the two laws."""
+        turbulent = self.trends[line, 0] + self.trends[line, 1] * x
+        if not self.has_reynolds:
+            return floats(y - turbulent)
+        laminar = self.laminar - x
+        one = np.where(x < np.log(TURBULENT_FROM), laminar, turbulent)
+        other = np.where(x < np.log(1500), laminar, turbulent)
+        return floats(y - np.clip(y, np.minimum(one, other), np.maximum(one, other)))
+
+
+def find_suspects(work: pd.DataFrame, runs: pd.DataFrame) -> list[Suspect]:
+    known = bool(work["reynolds"].notna().all())
+    x = np.log(floats(work["reynolds"] if known else work["velocity"]))
+    y = np.log(floats(work["friction_factor"] if known else work["gradient"] / work["velocity"] ** 2))
+    line = work["line"].to_numpy()
+    turbulent = x >= np.log(TURBULENT_FROM) if known else np.ones(len(x), dtype=bool)
+    plane = _Plane(x, y, line, np.zeros((line.max() + 1, 2)), np.zeros(line.max() + 1, dtype=bool), has_reynolds=known)
+    gross, doubtful = _judge_turbulent(plane, np.flatnonzero(turbulent))
+    if known:
+        gross |= _judge_slow(plane, turbulent)
+    gap = plane.gap(x, y, line)
+    reasons = {int(index): [_cause(plane, index, gap[index])] for index in np.flatnonzero(gross | doubtful)[:100_000]}
+    for name, (_, ratios) in disagreements(runs.loc[work.index]).items():
+        for index in np.flatnonzero(np.isfinite(ratios)):
+            words = "Re" if name == "reynolds" else QUANTITIES[name].words
+            reasons.setdefault(int(index), []).append(
+                f"its raw readings give {float(f'{ratios[index]:.3g}'):g} times the sheet's own {words}"
+            )
+            # The sheet's own value would put the run back among the others.
+            explained = abs(gap[index] - np.log(ratios[index])) < abs(gap[index]) / 3
+            gross[index] |= name == "friction_factor" and abs(gap[index]) > _CANDIDATE and explained
+    for index in _slipped_temperatures(floats(work["temperature"]), line):
+        reasons.setdefault(int(index), []).append("its temperature is a factor of 10 from the others in its series")
+    return [Suspect(int(work.index[index]), "; ".join(parts), bool(gross[index])) for index, parts in reasons.items()]
+
+
+def _repeated_median_slope(x: Array, y: Array) -> float:
+    chosen = np.argsort(x, kind="stable")[:: len(x) // 100 + 1]
+    across, up = x[chosen, None] - x[chosen], y[chosen, None] - y[chosen]
+    slopes = np.where(np.abs(across) > 1e-9, up / np.where(across == 0, 1, across), np.nan)
+    slopes = slopes[np.isfinite(slopes).any(axis=1)]
+    return float(np.median(np.nanmedian(slopes, axis=1))) if len(slopes) else _SMOOTH[1]
+
+
+def _robust_trend(x: Array, y: Array, usual_slope: float) -> tuple[float, float]:
+    # With few runs, only the slopes that turbulent flow can have are believed.
+    slope = _repeated_median_slope(x, y)
+    slope = slope if len(x) >= 8 else float(np.clip(slope, -0.5, 0.1)) if len(x) >= 5 else usual_slope
+    return float(np.median(y - slope * x)), slope
+
+
+def _judge_turbulent(plane: _Plane, turbulent: Array) -> tuple[Array, Array]:
+    x, y, count = plane.x, plane.y, len(plane.x)
+    gross, doubtful = np.zeros((2, count), dtype=bool)
+    plane.trends[:], plane.lonely[:] = _SMOOTH, True
+    if len(turbulent) < 3:
+        if plane.has_reynolds and count - len(turbulent) >= 3:
+            gross[turbulent] = np.abs(plane.gap(x, y, plane.line)[turbulent] - 0.5) > np.log(6)
+        return gross, doubtful
+    members = [
+        turbulent[rows[np.argsort(x[turbulent[rows]], kind="stable")]] for rows in group_members(plane.line[turbulent])
+    ]
+    judged = {code: rows for code, rows in enumerate(members) if len(rows) >= 3}
+    slopes = [_repeated_median_slope(x[rows], y[rows]) for rows in list(judged.values())[:50] or [turbulent]]
+    usual = float(np.clip(np.median(slopes), -0.35, 0.0))
+    for code, rows in judged.items():
+        plane.trends[code], plane.lonely[code] = _robust_trend(x[rows], y[rows], usual), False
+    middle = np.median(x[turbulent])
+    others = plane.trends[~plane.lonely]
+    level = (
+        np.median(others[:, 0] + others[:, 1] * middle) - usual * middle
+        if judged
+        else np.median((y - usual * x)[turbulent])
+    )
+    plane.trends[plane.lonely] = level, usual
+    gap = plane.gap(x, y, plane.line)
+    alone = turbulent[plane.lonely[plane.line[turbulent]]]
+    gross[alone] = np.abs(gap[alone]) > np.log(4)
+    if not judged:
+        return gross, doubtful
+    everyone = np.concatenate(list(judged.values()))
+    spread = 1.4826 * float(np.median(np.abs(gap[everyone])))
+    fits = {code: _refit(x[rows], y[rows], gap[rows], spread, plane.trends[code]) for code, rows in judged.items()}
+    pooled_dof = sum(fit.dof for fit in fits.values())
+    pooled = (sum(fit.squares for fit in fits.values()) / pooled_dof) ** 0.5 if pooled_dof else np.nan
+    for code, fit in fits.items():
+        rows, plane.trends[code] = judged[code], fit.trend
+        own = (fit.squares / fit.dof) ** 0.5 if fit.dof >= 4 else 0.0
+        scatter, dof = (own, fit.dof) if own > 1.5 * pooled or fit.dof >= 12 else (pooled, pooled_dof)
+        size, notable = np.abs(fit.residuals), np.abs(fit.residuals) > 0.03
+        chance = np.ones(len(rows))
+        if dof:
+            chance[notable] = t_probability((size / fit.widths)[notable] / max(scatter, 1e-9), dof) * len(everyone)
+        gross[rows] = fit.left_out & (size > _GROSS) & ((chance < 0.002) | (size > max(_BEYOND_DOUBT, 6 * spread)))
+        # Neighbours that depart alike, by less than any slip of a decimal or unit, may be a second gauge or real.
+        alike = np.abs(np.diff(fit.residuals)) < 0.13
+        gross[rows] &= ~(np.r_[alike, False] | np.r_[False, alike]) | (size > np.log(2))
+        padded = np.pad(np.where(gross[rows], 0.0, fit.residuals), 1, mode="reflect")
+        isolated = np.minimum(np.abs(fit.residuals - padded[:-2]), np.abs(fit.residuals - padded[2:])) > 0.6 * size
+        doubtful[rows] = (fit.left_out & (chance < 0.1)) | (isolated & (chance < 0.01))
+    return gross, doubtful
+
+
+@dataclass(frozen=True)
+class _Refit:
+    trend: tuple[float, float]
+    residuals: Array
+    widths: Array  # each residual's standard deviation ÷ the scatter
+    left_out: Array
+    squares: float
+    dof: int
+
+
+def _refit(x: Array, y: Array, gap: Array, spread: float, robust: Array) -> _Refit:
+    """Least squares on one line's runs, in order of x, without those far from the robust trend."""
+    out = np.abs(gap) > max(_CANDIDATE, 2.5 * spread)
+    # A run that continues its neighbour's departure is on a curve, as in a rough pipe's dip, and is no slip.
+    for index, step in [*((i, -1) for i in np.flatnonzero(out)), *((i, 1) for i in np.flatnonzero(out)[::-1])]:
+        if 0 <= index + step < len(x) and not out[index + step] and abs(gap[index] - gap[index + step]) < 0.13:
+            out[index] = False
+    # A rough pipe follows the smooth law at low Re, however far that is from its other runs.
+    out &= (np.abs(y - _SMOOTH[0] - _SMOOTH[1] * x) > 0.08) | (np.abs(gap) > np.log(2))
+    if out.all():
+        out[:] = False
+    kept_x, kept_y = x[~out], y[~out]
+    span = float(np.sum((kept_x - kept_x.mean()) ** 2))
+    sloped = span > 1e-12
+    slope = float((kept_x - kept_x.mean()) @ kept_y / span) if sloped else float(robust[1])
+    level = float(np.mean(kept_y - slope * kept_x))
+    residuals = y - level - slope * x
+    leverage = 1 / len(kept_x) + ((x - kept_x.mean()) ** 2 / span if sloped else 0 * x)
+    widths = np.sqrt(np.where(out, 1 + leverage, np.maximum(1 - leverage, 0.05)))
+    return _Refit((level, slope), residuals, widths, out, float(np.sum(residuals[~out] ** 2)), len(kept_x) - 1 - sloped)
+
+
+def _judge_slow(plane: _Plane, turbulent: Array) -> Array:
+    """Laminar and transitional runs, among which a turbulent run with a slipped velocity may hide."""
+    laminar, spread = plane.x < np.log(LAMINAR_BELOW), 0.0
+    smooth_gap = (plane.y - _SMOOTH[0] - _SMOOTH[1] * plane.x)[turbulent]
+    plausible = turbulent.sum() >= 3 and -0.5 < np.median(smooth_gap) < 1.3
+    allowed = np.full(len(plane.x), np.log(2.5))
+    if laminar.any():
+        products = (plane.x + plane.y)[laminar]
+        if abs(np.median(products) - plane.laminar) < np.log(2) or not plausible:
+            plane.laminar = float(np.median(products))
+            spread = 1.4826 * float(np.median(np.abs(products - plane.laminar)))
+            allowed[laminar] = max(np.log(1.5 if laminar.sum() >= 6 else 2.5), 7 * spread)
+    return np.asarray(~turbulent & (np.abs(plane.gap(plane.x, plane.y, plane.line)) > allowed))
+
+
+def _cause(plane: _Plane, index: int, gap: float) -> str:
+    ratio = float(np.exp(gap))
+    size = (
+        f"{float(f'{ratio:.3g}'):g} times"
+        if abs(gap) > 0.35
+        else f"{abs(ratio - 1):.0%} {'above' if gap > 0 else 'below'}".replace("%", " %")
+    )
+    text = f"its friction factor is {size} what the other runs suggest"
+    if abs(gap) < np.log(2):
+        return text
+    # What each slip does to ln f and ln Re, per unit of its own logarithm.
+    readings = [("loss (head, pressure or shear)", 1, 0), ("flow or velocity", -2, 1)]
+    if plane.lonely[plane.line[index]]:
+        readings = [("diameter", 1, 1), ("diameter", 5, -1), *readings]
+    slips = [(each, factor, way) for factor in (10, 100, 1000, *_UNIT_SLIPS) for each in readings for way in (1, -1)]
+    effects = floats(
+        [(on_f * way * np.log(factor), on_re * way * np.log(factor)) for (_, on_f, on_re), factor, way in slips]
+    )
+    left = np.abs(plane.gap(plane.x[index] - effects[:, 1], plane.y[index] - effects[:, 0], plane.line[[index]]))
+    if (fitting := np.flatnonzero(left < 0.12)).size:
+        (name, _, _), factor, way = slips[fitting[0]]
+        kind = f"a mix-up of {_UNIT_SLIPS[factor]}" if factor in _UNIT_SLIPS else "a slipped decimal point or unit"
+        return f"{text}; its {name} is likely a factor of {factor:g} too {'large' if way > 0 else 'small'} ({kind})"
+    if plane.has_reynolds and abs(plane.x[index] + plane.y[index] - plane.laminar) < 0.2:
+        return f"{text}; the flow seems to have stayed laminar"
+    return text
+
+
+def _slipped_temperatures(temperature: Array, line: Array) -> Array:
+    usual = floats(pd.Series(temperature).groupby(line).transform("median"))
+    tenfold = (np.abs(temperature * 10 - usual) < 3) | (np.abs(temperature / 10 - usual) < 1)
+    odd = tenfold & (np.abs(temperature - usual) > 6)
+    return np.flatnonzero(odd & (np.bincount(line, odd)[line] <= np.maximum(1, 0.1 * np.bincount(line)[line])))

@@ -1,0 +1,110 @@
+"""v = k′·D^n·I^m in two stages, and v = c·ν^p·D^n·I^m where the viscosity varies."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fitkit.analyses.friction.pipes import has, logs
+from fitkit.analyses.result import Law
+from fitkit.analyses.settings import UNIT_SYSTEMS
+from fitkit.core.arrays import Array, centred, group_means
+from fitkit.core.equation import Equation
+from fitkit.core.errors import FitError
+from fitkit.core.estimate import Estimate
+from fitkit.fitting.model import COEFFICIENT
+from fitkit.fitting.two_stage import TwoStage, fit_first_stage, fit_second_stage
+
+Errors = Mapping[str, Array] | None
+_LENGTH_POWERS = {"D": 1, "ν": 2, "I": 0}
+_NAMES = {"I": "m", "D": "n", "ν": "p"}
+
+
+@dataclass(frozen=True)
+class VelocityFit:
+    stages: TwoStage
+    velocity: Array  # the logarithms that were fitted: brought to the reference viscosity, if `corrected`
+    gradient: Array
+    corrected: bool
+    laws: dict[str, Law]
+    viscous: TwoStage | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def varies_within(log_viscosity: Array, groups: Array) -> bool:
+    """About 6 °C between a group's colder and warmer runs; one odd reading does not count."""
+    return bool(np.ptp(np.quantile(centred(log_viscosity, groups), [0.1, 0.9])) >= 0.15)
+
+
+def fit_velocity(work: pd.DataFrame, method: str, errors: Errors = None) -> VelocityFit:
+    velocity, gradient = logs(work, "velocity"), logs(work, "gradient")
+    groups, pipes = work["group"].to_numpy(), work["pipe"].to_numpy()
+    sized = has(work, "diameter") and np.ptp(group_means(logs(work, "diameter"), pipes)) > 0.05
+    bore = {"D": logs(work, "diameter")} if sized else {}
+
+    def stages(y: Array, within: dict[str, Array], between: dict[str, Array], how: str = method) -> TwoStage:
+        return fit_second_stage(fit_first_stage(y, within, groups, how, errors), between, pipes)
+
+    plain = stages(velocity, {"I": gradient}, bore)
+    viscosity = logs(work, "kinematic_viscosity") if has(work, "kinematic_viscosity") else np.zeros(len(work))
+    if np.ptp(viscosity) < 0.01:
+        return VelocityFit(plain, velocity, gradient, False, {"velocity": _law(plain, work)})
+    excess, viscous = viscosity - viscosity.mean(), None
+    with suppress(FitError):
+        apart = np.ptp(group_means(viscosity, pipes)) if pipes.max() + 1 >= len(bore) + 3 else 0.0
+        if varies_within(viscosity, groups) and apart < 1:  # a second fluid says more than a few degrees
+            viscous = stages(velocity, {"I": gradient, "ν": viscosity}, bore)
+        elif apart >= 0.25:
+            viscous = stages(velocity, {"I": gradient}, {**bore, "ν": viscosity})
+    laws = {}
+    if viscous and np.ptp([viscous.estimate("ν").low, viscous.estimate("ν").high]) > 0.2:
+        viscous = None  # too vague to tell p = 0 from a smooth pipe's −0.14
+    if viscous:
+        p, laws["viscosity"] = viscous.estimate("ν").value, _law(viscous, work)
+    else:  # dimensions give p, since v/ν is a function of I/ν²
+        p = 1 - 2 * fit_first_stage(velocity - excess, {"I": gradient - 2 * excess}, groups).estimate("I").value
+    adjusted = stages(velocity - p * excess, {"I": gradient}, bore)
+    shift = {name: adjusted.estimate(name).value - plain.estimate(name).value for name in ("I", *bore)}
+    matters = abs(shift["I"]) > 0.005 or adjusted.first.scatter < 0.8 * plain.first.scatter
+    matters |= bool(bore) and abs(shift["D"]) > max(np.nanmin([0.01, plain.estimate("D").stderr]), 0.001)
+    basis = f"p = {p:.3f} " + ("from these runs" if viscous else "= 1 − 2m, as dimensions require")
+    symbol, warnings = "D" if bore else "I", []
+    if matters:
+        mean = (
+            f"{work['temperature'].mean():.1f} °C"
+            if has(work, "temperature") and work["water"].all()
+            else f"ν = {np.exp(viscosity.mean()):.3g} m²/s"
+        )
+        warnings.append(
+            f"The runs differ in temperature or viscosity, so they were brought to {mean} with v ∝ ν^p "
+            f"({basis.replace('-', '−')}). Uncorrected, {_NAMES[symbol]} would be {plain.estimate(symbol).digits}."
+        )
+    elif bore and abs(shift["D"]) > 0.001:
+        warnings.append(
+            f"The pipes ran at different temperatures. Brought to one viscosity, n would be {adjusted.estimate('D')}: "
+            "a shift within its standard error, which was not applied."
+        )
+    # The viscosity law's own stages carry the uncertainty of p, which a fit to adjusted velocities would drop.
+    chosen = adjusted if matters else plain
+    law = _law(viscous, work, at=viscosity.mean()) if matters and viscous else _law(chosen, work)
+    return VelocityFit(
+        chosen, velocity - matters * p * excess, gradient, matters, {"velocity": law, **laws}, viscous, warnings
+    )
+
+
+def _law(stages: TwoStage, work: pd.DataFrame, at: float | None = None) -> Law:
+    """With `at`, the law at that ln ν."""
+    symbols = [name for name in ("ν", "D", "I") if name in stages.names and (name != "ν" or at is None)]
+    powers = [(name, stages.estimate(name)) for name in symbols]
+
+    def coefficient(length: float) -> Estimate:
+        weights = {name: _LENGTH_POWERS[name] * np.log(length) for name in symbols} | ({} if at is None else {"ν": at})
+        return stages.combine({COEFFICIENT: 1.0, **weights}, -np.log(length)).exp()
+
+    equations = {system: Equation("v", coefficient(length), powers) for system, length in UNIT_SYSTEMS.items()}
+    name = "c" if "ν" in symbols else "k_prime" if "D" in symbols else "k"
+    estimates = {**{_NAMES[symbol]: power for symbol, power in reversed(powers)}, name: coefficient(1.0)}
+    title = "Velocity, with viscosity" if "ν" in symbols else "Velocity"
+    return Law.of(title, estimates, equations, len(work), stages.first.scatter)

@@ -1,0 +1,37 @@
+"""What the user may choose about an analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fitkit.analyses.custom import CustomFormula
+from fitkit.core.errors import InputError, require_choice
+
+# Each system's unit of length, in metres.
+UNIT_SYSTEMS = {"SI": 1.0, "cm-s": 0.01, "ft-s": 0.3048}
+METHODS = ("log", "nls", "robust", "odr")
+
+
+@dataclass(frozen=True)
+class Settings:
+    re_min: float | None = None
+    re_max: float | None = None
+    keep_all: bool = False
+    method: str = "log"
+    units: str = "SI"
+    hazen_williams_c: float | None = None
+    manning_n: float | None = None
+    formulas: Sequence[CustomFormula] = ()
+    predict: Sequence[tuple[float, float]] = ()
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_choice("system of units", self.units, UNIT_SYSTEMS)
+        for name in ("re_max", "hazen_williams_c", "manning_n"):
+            if (value := getattr(self, name)) is not None and not value > 0:
+                raise InputError(f"--{name.replace('_', '-')} must be greater than zero.")
+        if self.re_min is not None and not 0 <= self.re_min < (self.re_max or float("inf")):
+            raise InputError("--re-min must be zero or more, and below --re-max.")
+
+    def given(self) -> dict[str, object]:
+        chosen = {name: value for name, value in vars(self).items() if value != getattr(Settings, name) and value != []}
+        return chosen | ({"formulas": [each.title for each in self.formulas]} if self.formulas else {})
