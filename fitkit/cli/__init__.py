@@ -1,0 +1,72 @@
+"""The command line: arguments in, one library call, text out. Libraries are imported by the command that needs them."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from fitkit.cli import catalogues, commands
+from fitkit.core.errors import InputError
+from fitkit.core.text import printable
+from fitkit.version import __version__
+
+# Plain help starts faster, and leaves units in square brackets alone.
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
+for command in (
+    commands.analyze,
+    commands.load,
+    commands.fit,
+    commands.reproduce,
+    commands.calc,
+    catalogues.formulas,
+    catalogues.datasets,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fitkit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Power laws, intervals and residual reports from pipe-flow measurements.
+
+    Try: fitkit analyze simulated-pvc --out report.html
+    """
+
+
+def _spread_predictors(arguments: list[str]) -> list[str]:
+    """Let '--x I D' mean '--x I --x D', once the source has been named."""
+    spread: list[str] = []
+    listing = False
+    for word in arguments:
+        if word.startswith("-"):
+            listing = (
+                word == "--x" and arguments[0] == "fit" and (arguments[1] == "-" or not arguments[1].startswith("-"))
+            )
+        elif listing and spread[-1] != "--x":
+            spread.append("--x")
+        spread.append(word)
+    return spread
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(_spread_predictors(sys.argv[1:] if arguments is None else arguments), prog_name="fitkit")
+    except (InputError, MemoryError) as error:
+        print(f"fitkit: {printable(str(error)) or 'out of memory. Split the input.'}", file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,81 @@
+"""Showing progress and results."""
+
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fitkit.core import progress
+from fitkit.core.text import printable
+
+_QUIET_SECONDS = 1.5
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """On a terminal, a bar appears once the work has taken a moment."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (BarColumn(bar_width=24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    task = bar.add_task("Starting", total=None)
+
+    def tell(description: str, fraction: float | None) -> None:
+        bar.update(
+            task, description=printable(description), total=None if fraction is None else 1.0, completed=fraction or 0
+        )
+
+    timer, token = threading.Timer(_QUIET_SECONDS, bar.start), progress.listener.set(tell)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        bar.stop()
+        progress.listener.reset(token)
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    from fitkit.core.jsonable import dumps
+
+    sys.stdout.write(dumps(content, ascii_only="utf" not in (sys.stdout.encoding or "").lower()))
+
+
+def check_output(out: Path | None, figure: str | None, *inputs: str | None) -> None:
+    """Refuse now what would fail only after the work."""
+    from fitkit.core.errors import InputError
+    from fitkit.core.output import refuse_inputs
+    from fitkit.reporting import output_format
+
+    if out:
+        refuse_inputs(out, filter(None, inputs))
+        output_format(out)
+    elif figure:
+        raise InputError("--figure needs --out, as in --out moody.svg.")
+
+
+def deliver(result: Any, out: Path | None, as_json: bool, figure: str | None = None) -> None:
+    from fitkit import reporting
+
+    with showing_progress():
+        notes = reporting.write_report(result, out, figure) if out else []
+        content = reporting.as_json(result) if as_json else None
+    if content:
+        print_json(content)
+        for warning in content.get("warnings", []):
+            note(f"Warning: {warning}")
+    else:
+        print(reporting.summary_text(result), flush=True)
+    for text in [*notes, f"Wrote {out}"] if out else []:
+        note(text)

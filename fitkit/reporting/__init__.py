@@ -1,0 +1,147 @@
+"""Results → figures, pages, workbooks and JSON. Nothing here computes a result."""
+
+import os
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fitkit.analyses.calc import Calculation
+from fitkit.analyses.campaigns import Campaigns
+from fitkit.analyses.result import Analysis
+from fitkit.core import jsonable, progress
+from fitkit.core.errors import InputError, require_choice
+from fitkit.core.output import write_files
+from fitkit.core.provenance import Provenance
+from fitkit.fitting.fit_set import FitSet
+from fitkit.fitting.result import PowerLawFit
+from fitkit.reporting import figures, fonts, html, markdown, of_analysis, of_others, pdf, pictures, sheets, terminal
+from fitkit.reporting.document import Bullets, Document
+from fitkit.studies.claims import Reproduction
+
+__all__ = ["figures", "report"]
+FORMATS = ("html", "md", "pdf", "xlsx", "csv", "json", "tex", "svg", "png", "toml")
+
+
+def describe(result: Any) -> Document:
+    match result:
+        case Analysis():
+            return of_analysis.analysis_document(result)
+        case Campaigns():
+            return of_analysis.campaigns_document(result)
+        case PowerLawFit() | FitSet():
+            return of_others.fit_document(result)
+        case Reproduction():
+            return of_others.reproduction_document(result)
+        case Calculation():
+            return of_others.calculation_document(result)
+        case pd.DataFrame() if {"row", "series", "problem", "froude"} <= set(result.columns):
+            return of_others.runs_document(result)
+        case Document():
+            return result
+    raise InputError(
+        f"There is no report of a {type(result).__name__}. Give a result of analyze, load, fit_power_law or reproduce."
+    )
+
+
+def as_json(result: Any) -> dict[str, Any]:
+    if not isinstance(result, pd.DataFrame):
+        return dict(result.to_dict())
+    source = Provenance.of(result)
+    return jsonable.document(
+        kind=source.kind,
+        source=source.to_dict(),
+        columns=source.columns,
+        runs=result,
+        warnings=source.warnings,
+        assumptions=source.assumptions,
+    )
+
+
+def output_format(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    suffix = {"htm": "html", "markdown": "md"}.get(suffix, suffix)
+    if suffix not in FORMATS:
+        raise InputError(f"{path.name}: the suffix picks the format, and must be one of .{', .'.join(FORMATS)}.")
+    return suffix
+
+
+def report(result: Any, path: str | os.PathLike[str], figure: str | None = None) -> Path:
+    """Write a result in the format that the suffix picks: .html, .md, .pdf, .xlsx, .csv, .json or .tex.
+
+    With .svg or .png, or a `figure` name and .pdf, one figure is written. Loaded runs also give a rig file, as .toml.
+    The write is atomic, and never over an input.
+    """
+    for note in write_report(result, Path(path), figure):
+        warnings.warn(note, fonts.MissingGlyphs, stacklevel=2)
+    return Path(path)
+
+
+def write_report(result: Any, path: Path, figure: str | None = None) -> list[str]:
+    """Returns any note for the user."""
+    suffix, document, files = output_format(path), describe(result), {}
+    progress.stage(f"Writing {path.name}")
+    notes: list[str] = []
+    if figure or suffix in ("svg", "png"):
+        if suffix not in ("svg", "png", "pdf") or not document.pictures:
+            raise InputError("A figure is written as .svg, .png or .pdf, from a result that has figures.")
+        name = figure or next(iter(document.pictures))
+        require_choice("figure", name, document.pictures)
+        with pictures.font_notes() as notes:
+            files[path] = pictures.render(document.pictures[name], suffix)
+    elif suffix in ("html", "md", "pdf"):
+        if suffix == "pdf":
+            pdf.require_typst()
+        document, images, notes = _illustrated(document, "png" if suffix == "md" else "svg", all_text=suffix == "pdf")
+        if suffix == "md":
+            folder = f"{path.stem}_figures"
+            files = {path.parent / folder / f"{name}.png": image for name, image in images.items()}
+            files[path] = markdown.markdown_text(document, folder).encode()
+        else:
+            with pictures.font_notes():
+                files[path] = (
+                    pdf.pdf_bytes(document, images) if suffix == "pdf" else html.html_page(document, images).encode()
+                )
+    else:
+        files[path] = _data_file(result, document, suffix, path)
+    write_files(files, document.inputs)
+    return notes
+
+
+def _illustrated(
+    document: Document, suffix: str, all_text: bool = False
+) -> tuple[Document, dict[str, bytes], list[str]]:
+    with pictures.font_notes() as notes:
+        images = {name: pictures.render(picture, suffix) for name, picture in document.pictures.items()}
+        if all_text:
+            fonts.legible(terminal.terminal_text(document.title, document.subtitle, document.blocks))
+    return replace(document, blocks=document.blocks + [Bullets(notes, warning=True)] * bool(notes)), images, notes
+
+
+def _data_file(result: Any, document: Document, suffix: str, path: Path) -> bytes:
+    if suffix == "json":
+        return jsonable.dumps(as_json(result)).encode()
+    if suffix == "toml":
+        from fitkit.reporting.rig import rig_text
+
+        if not isinstance(result, pd.DataFrame):
+            raise InputError("A rig file comes from 'fitkit load'. Choose another suffix.")
+        return rig_text(Provenance.of(result), path).encode()
+    if suffix == "tex":
+        if not document.latex:
+            raise InputError("This result has no fitted law to write as LaTeX. Choose another suffix.")
+        remark = "% Fitted to simulated data.\n" * ("simulated data" in document.title)
+        return (remark + "".join(f"\\[ {law} \\]\n" for law in document.latex)).encode()
+    return sheets.csv_bytes(document) if suffix == "csv" else sheets.workbook_bytes(document)
+
+
+def summary_text(result: Any) -> str:
+    document = describe(result)
+    return terminal.terminal_text(document.title, document.subtitle, document.summary)
+
+
+def notebook_html(result: Any) -> str:
+    document, images, _ = _illustrated(describe(result), "svg")
+    return html.html_page(document, images, fragment=True)

@@ -1,0 +1,65 @@
+"""The one description of a report that every format renders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: list[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    caption: str = ""
+    links: list[str] = field(default_factory=list)  # relative addresses for the first column
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    title: str
+    draw: Callable[[Any], Any]  # on a matplotlib Figure
+    caption: str = ""
+
+
+Block = Heading | Paragraph | Bullets | Table | Picture
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    blocks: list[Block]
+    summary: list[Block]  # for a terminal
+    frames: dict[str, pd.DataFrame]  # for a workbook
+    csv: str  # the frame that a CSV holds
+    inputs: list[str] = field(default_factory=list)
+    latex: list[str] = field(default_factory=list)
+
+    @property
+    def pictures(self) -> dict[str, Picture]:
+        return {block.name: block for block in self.blocks if isinstance(block, Picture)}
+
+
+def section(title: str, *blocks: Block | None) -> list[Block]:
+    """Nothing at all if every block is empty."""
+    kept = [each for each in blocks if each and getattr(each, "items", True) and getattr(each, "rows", True)]
+    return [Heading(title), *kept] if kept else []

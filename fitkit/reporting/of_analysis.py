@@ -1,0 +1,293 @@
+"""The reports of one analysis and of several campaigns."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from fitkit.analyses.campaigns import Campaigns
+from fitkit.analyses.result import Analysis, Law
+from fitkit.core.errors import counted
+from fitkit.core.estimate import COLUMNS, percent
+from fitkit.quantities import DERIVED, KINDS
+from fitkit.reporting import pictures, tables
+from fitkit.reporting.document import Block, Bullets, Document, Paragraph, Table, section
+from fitkit.reporting.provenance import input_section
+
+_INTERVAL = " (95 % interval)"
+_CONSTANTS = {
+    "hazen_williams_c": "Hazen–Williams's C",
+    "manning_n": "Manning's n",
+    "roughness": "Roughness (m)",
+    "relative_roughness": "ε/D",
+}
+# Each table's caption and its own headers.
+_TABLES: dict[str, tuple[str, dict[str, str]]] = {
+    "pipes": ("v = k·I^m in each pipe, in SI.", {"value": "m" + _INTERVAL}),
+    "friction_by_series": ("f = c·Re^y in each series.", {"value": "y" + _INTERVAL, "coefficient": "c"}),
+    "constants": ("Constants fitted to all the runs.", {}),
+    "roughness": ("Each series' relative roughness.", {"value": "ε/D" + _INTERVAL, "colebrook": "ε/D by Colebrook"}),
+    "loss_coefficients": ("K at each setting.", {"value": "K" + _INTERVAL, "velocity_exponent": "Exponent of v"}),
+    "leave_one_series_out": ("Each series predicted from the others.", {"rms_error": "RMS error"}),
+    "predictions": ("Predicted coefficients.", {"flow_ratio": "R", "diameter_ratio": "D/d"}),
+}
+
+
+def _named_table(result: Analysis, name: str) -> Table | None:
+    if name not in result.tables:
+        return None
+    return tables.table(result.tables[name].replace({"constant": _CONSTANTS}), *_TABLES[name])
+
+
+def _parameter_frame(laws: dict[str, Law]) -> pd.DataFrame:
+    rows = [
+        {"law": key, "parameter": name, **asdict(law.estimate(name))}
+        for key, law in laws.items()
+        for name in law.parameters.index
+    ]
+    return pd.DataFrame(rows, columns=["law", "parameter", *COLUMNS])
+
+
+def _laws(result: Analysis) -> list[Block | None]:
+    units = result.settings.units
+    rows = [
+        {
+            "law": law.title,
+            "equation": law.text(units),
+            "runs": law.runs,
+            "scatter": percent(law.scatter) if law.scatter > 0 else None,
+        }
+        for law in result.laws.values()
+    ]
+    parameters = _parameter_frame(result.laws)
+    if others := result.laws_with_suspects:
+        parameters["with_suspects"] = [
+            str(others[law].estimate(name)) if law in others and name in others[law].parameters.index else None
+            for law, name in zip(parameters["law"], parameters["parameter"], strict=True)
+        ]
+    parameters["law"] = [result.laws[key].title for key in parameters["law"]]
+    parameters["parameter"] = parameters["parameter"].replace(
+        {"k_prime": "k′", "f_re": "f·Re", "reynolds": "exponent of Re", "froude": "exponent of Fr"}
+    )
+    gaps = list(result.tables["left_out"]["reason"]) if "left_out" in result.tables else []
+    return [
+        tables.table(pd.DataFrame(rows)),
+        tables.table(parameters, "Parameters in SI.", {"with_suspects": "With runs set aside left in"}),
+        Bullets(gaps),
+    ]
+
+
+def _methods(result: Analysis) -> Table | None:
+    if "methods" not in result.tables:
+        return None
+    values = result.tables["methods"].pivot(index="exponent", columns="method", values="value")
+    values = values.loc[result.tables["methods"]["exponent"].unique(), result.tables["methods"]["method"].unique()]
+    values["largest shift"] = values.sub(values[result.settings.method], axis=0).abs().max(axis=1)
+    shown = values.map(lambda value: f"{value:.4f}".replace("-", "−").replace("nan", "–")).reset_index()
+    return Table(
+        ["Exponent", *values.columns],
+        shown.to_numpy().tolist(),
+        [False] + [True] * values.shape[1],
+        "How far each exponent moves between fitting methods.",
+    )
+
+
+def _budget(result: Analysis) -> Table | None:
+    if "uncertainty_budget" not in result.tables:
+        return None
+    budget = result.tables["uncertainty_budget"]
+    shown = budget.assign(**{name: budget[name].map(percent) for name in DERIVED})
+    caption = "What each instrument contributes, as one standard deviation. A shared error does not average out over a pipe's runs."
+    return tables.table(shown, caption, dict(zip(DERIVED, ("v", "I", "Re", "f"), strict=True)))
+
+
+def _tests(result: Analysis) -> Table:
+    rows = [
+        {
+            "hypothesis": test.hypothesis,
+            "difference": str(test.difference).removesuffix(" (no interval)"),
+            "p_value": f"{test.p_value:.2g}" if test.p_value >= 0.001 else "< 0.001",
+            "rejected": test.rejected,
+        }
+        for test in result.tests.values()
+    ]
+    return tables.table(pd.DataFrame(rows), "Tests at the 5 % level.", {"difference": "Difference" + _INTERVAL})
+
+
+def _suspects(result: Analysis, most: int = tables.MOST_ROWS) -> Table:
+    return tables.table(
+        result.suspects, headers={"row": result.source.row_word.title(), "excluded": "Set aside"}, most=most
+    )
+
+
+def analysis_document(result: Analysis) -> Document:
+    opening = [
+        *section("Findings", Bullets(result.findings)),
+        *section("Warnings", Bullets(result.warnings, warning=True)),
+    ]
+    late = ("m_by_diameter", "m_by_temperature", "moody", "hazen_williams")
+    early = sorted((name for name in result.charts if name not in late), key=lambda name: name != "velocity")
+    unusable = result.runs[result.runs["problem"].notna()].filter(["row", "sheet", "series", "problem"])
+    own_tables = [_named_table(result, name) for name in ("loss_coefficients", "predictions", "leave_one_series_out")]
+    compared = len(result.comparison) > 0
+    blocks = [
+        *opening,
+        *section(
+            "Fitted laws",
+            *(pictures.of_analysis(result, name) for name in early),
+            *_laws(result),
+            *own_tables,
+            _tests(result),
+            _methods(result),
+        ),
+        *section(
+            "Each pipe",
+            *(pictures.of_analysis(result, name) for name in late[:2]),
+            _named_table(result, "pipes"),
+            _named_table(result, "friction_by_series"),
+        ),
+        *section(
+            "Comparison with published formulas",
+            pictures.of_analysis(result, "moody"),
+            pictures.ranking(result),
+            tables.ranking(result.comparison) if compared else None,
+            _named_table(result, "constants"),
+            _named_table(result, "roughness"),
+            pictures.of_analysis(result, "hazen_williams"),
+        ),
+        *section("Residuals", pictures.residuals(result)),
+        *section("Instrument uncertainty", _budget(result)),
+        *section(
+            "Suspect runs",
+            _suspects(result) if len(result.suspects) else Paragraph("No run stands apart from the others."),
+        ),
+        *section(
+            "Runs that could not be used", tables.table(unusable, headers={"row": result.source.row_word.title()})
+        ),
+        *section("Assumptions", Bullets(result.assumptions)),
+        *input_section(result.source),
+    ]
+    gaps = list(result.tables["left_out"]["reason"]) if "left_out" in result.tables and result.laws else []
+    summary = [
+        *opening,
+        *section("Predictions", _named_table(result, "predictions")),
+        *section(
+            "Suspect runs",
+            Bullets(
+                [
+                    f"{result.source.row_word} {each.row}: {each.reason}"
+                    for each in result.suspects.head(10).itertuples()
+                ]
+            ),
+        ),
+        *section(
+            "Closest formulas",
+            tables.ranking(result.comparison, 5 if result.kind == "friction" else 12, brief=True) if compared else None,
+        ),
+        *section("Not given", Bullets(gaps)),
+        *section("Assumptions", Bullets(_brief(result.assumptions))),
+    ]
+    frames = {
+        "runs": result.runs,
+        "parameters": _parameter_frame(result.laws),
+        "comparison": result.comparison,
+        "residuals": result.residuals,
+        "suspects": result.suspects,
+    }
+    source = result.source
+    return Document(
+        f"{KINDS[result.kind].removeprefix('a ').capitalize()}: {source.title}",
+        " · ".join(
+            filter(
+                None,
+                [
+                    f"{counted(len(result.runs), 'run')} in {counted(result.runs['series'].nunique(), 'series')}",
+                    source.credit,
+                ],
+            )
+        ),
+        blocks,
+        summary,
+        frames | {f"{name} table" if name in frames else name: table for name, table in result.tables.items()},
+        "residuals",
+        source.paths,
+        [law.latex(result.settings.units) for law in result.laws.values()],
+    )
+
+
+def _brief(assumptions: list[str]) -> list[str]:
+    """Columns matched by name, on one line."""
+    matched = [
+        each.rpartition(" by ")[0].replace(" was matched to the ", " as ")
+        for each in assumptions
+        if " was matched to the " in each
+    ]
+    return [f"Read {', '.join(matched)}."] * bool(matched) + [
+        each for each in assumptions if " was matched to the " not in each
+    ]
+
+
+def campaigns_document(result: Campaigns) -> Document:
+    analyses = result.analyses
+    opening = [
+        *section("Findings", Bullets(result.findings)),
+        *section("Warnings", Bullets(result.warnings, warning=True)),
+    ]
+    side_by_side = tables.table(
+        result.exponents.sort_values("quantity", kind="stable").filter(["quantity", "campaign", *COLUMNS])
+    )
+    changes = tables.table(
+        result.differences, "Resistance is the fractional change in f at equal Re.", {"value": "Difference" + _INTERVAL}
+    )
+    comparison, suspects = result.stacked("comparison"), result.stacked("suspects")
+    leading = comparison.groupby(["campaign", "quantity"], sort=False).head(4)
+    blocks = [
+        *opening,
+        *section(
+            "Side by side",
+            side_by_side,
+            changes,
+            pictures.estimates("exponents", result.exponents.query("quantity == 'm'"), "campaign", "Exponent m (–)")
+            if len(result.exponents)
+            else None,
+        ),
+        *section(
+            "Overlaid",
+            *(
+                pictures.of_analysis(result, name)
+                for name in sorted(result.charts, key=lambda name: name not in ("velocity", "moody"))
+            ),
+        ),
+        *section("Closest formulas", tables.ranking(leading) if len(leading) else None),
+        *section("Suspect runs", tables.table(suspects, headers={"excluded": "Set aside"})),
+    ]
+    for name, each in analyses.items():
+        blocks += section(
+            f"Campaign: {name}",
+            Bullets(each.findings),
+            pictures.residuals(each, f"residuals_{len(blocks)}"),
+            Paragraph("Assumptions:"),
+            Bullets(_brief(each.assumptions)),
+        )
+    parameters = pd.concat(
+        [_parameter_frame(each.laws).assign(campaign=name) for name, each in analyses.items()], ignore_index=True
+    )
+    frames = {
+        "runs": result.stacked("runs"),
+        "parameters": parameters,
+        "differences": result.differences,
+        "comparison": comparison,
+        "residuals": result.stacked("residuals"),
+        "suspects": suspects,
+    }
+    sources = [each.source for each in analyses.values()]
+    return Document(
+        f"{counted(len(analyses), 'campaign')} compared"
+        + " (with simulated data)" * any(each.simulated for each in sources),
+        ", ".join(analyses),
+        blocks + input_section(*sources),
+        [*opening, *section("Side by side", side_by_side, changes)],
+        frames,
+        "residuals",
+        [path for each in sources for path in each.paths],
+        [law.latex(each.settings.units) for each in analyses.values() for law in each.laws.values()],
+    )

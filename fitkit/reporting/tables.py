@@ -1,0 +1,97 @@
+"""Frames as tables for people to read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.core.estimate import COLUMNS, Estimate, percent, rounded
+from fitkit.quantities import column_unit
+from fitkit.reporting.document import Table
+
+MOST_ROWS = 120
+ESTIMATE = "Estimate (95 % interval)"
+_IN_MM = ("diameter", "downstream_diameter", "branch_diameter", "roughness")
+_LABELS = {
+    "row": "Row",
+    "reynolds": "Re",
+    "friction_factor": "f",
+    "p_value": "p",
+    "k": "k (m/s)",
+    "k_at_common_m": "k at common m",
+}
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    if value is None or pd.isna(value):
+        return "–"
+    if isinstance(value, int | np.integer):
+        return str(value)
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else rounded(float(value))
+
+
+def label(column: str) -> str:
+    unit = "mm" if column in _IN_MM else column_unit(column).replace("degC", "°C").replace("^2", "²").replace("^3", "³")
+    name = _LABELS.get(column, column.replace("_", " ").capitalize())
+    return f"{name} ({unit})" if unit else name
+
+
+def table(
+    frame: pd.DataFrame, caption: str = "", headers: Mapping[str, str] | None = None, most: int = MOST_ROWS
+) -> Table:
+    """The four columns of an estimate become one, and columns with nothing in them go."""
+    shown, headers = frame.head(most).copy(), {"value": ESTIMATE, **(headers or {})}
+    numeric = {name for name in shown if shown[name].dtype.kind in "fiu" or name in ("bias", "rms", "worst")}
+    if set(COLUMNS) <= set(shown):
+        shown["value"] = [str(Estimate.from_row(row)) for _, row in shown.iterrows()]
+        shown = shown.drop(columns=COLUMNS[1:])
+    for name in set(_IN_MM) & numeric - set(headers):
+        shown[name] = shown[name] * 1000
+    shown = shown.dropna(axis=1, how="all")
+    if len(frame) > most:
+        caption = f"{caption} The first {most} of {len(frame):,} rows; the workbook and JSON hold them all.".strip()
+    rows = [[cell(value) for value in row] for row in shown.itertuples(index=False)]
+    return Table(
+        [headers.get(name) or label(name) for name in shown], rows, [name in numeric for name in shown], caption
+    )
+
+
+def ranking(comparison: pd.DataFrame, most: int = MOST_ROWS, brief: bool = False) -> Table:
+    def sizes(name: str, signed: bool) -> list[str | None]:
+        return [
+            None
+            if pd.isna(value)
+            else percent(value, signed)
+            if relative
+            else f"{value:{'+' * signed}.3f}".replace("-", "−")
+            for value, relative in zip(comparison[name], comparison["relative"], strict=True)
+        ]
+
+    shown = comparison.filter(["campaign", "title", "quantity", "runs", "outside"])
+    shown = shown.assign(bias=sizes("bias", True), rms=sizes("rms", False), worst=sizes("worst", True))
+    caption = "Errors are predicted ÷ measured − 1 in per cent, or else predicted − measured."
+    if comparison["quantity"].nunique() == 1 and comparison["relative"].all():
+        shown, caption = (
+            shown.drop(columns="quantity"),
+            f"Predicted ÷ measured − 1, of the {comparison['quantity'].iloc[0]}.",
+        )
+    if "velocity_bias" in comparison and not brief:
+        shown = shown.assign(velocity_bias=sizes("velocity_bias", True), velocity_rms=sizes("velocity_rms", False))
+        caption += " The last two columns are of the velocity at each run's gradient."
+    caption += " 'Outside' counts runs beyond the formula's stated range."
+    if "basis" in comparison and len(fitted := comparison["basis"][comparison["basis"].str.startswith("fitted")]):
+        caption += f" Laws fitted here are {fitted.iloc[0].removeprefix('fitted; ')} of their fit."
+    headers = {"title": "Formula", "rms": "RMS", "velocity_bias": "Bias in v", "velocity_rms": "RMS in v"}
+    built = table(shown.head(most), caption, headers)
+    return Table(
+        built.headers, built.rows, [each not in ("Campaign", "Formula", "Quantity") for each in built.headers], caption
+    )
+
+
+def pairs(entries: Mapping[str, str], headers: tuple[str, str] = ("Item", "Value")) -> Table:
+    return Table(list(headers), [[name, value] for name, value in entries.items() if value], [False, False])

@@ -1,0 +1,76 @@
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fitkit import formulas
+from fitkit.analyses.analyze import analyze
+from fitkit.analyses.exponents import froude_reynolds_exponents
+from fitkit.analyses.result import Analysis
+from fitkit.core.arrays import Array, floats
+from fitkit.fitting.power_law import fit_power_law
+from fitkit.formulas.empirical import FOOT
+from fitkit.studies.claims import INDEPENDENT, SIMULATED, Claim, Study, as_printed, in_interval, parameter
+
+_TERMS = ("coefficient", "exponent of D", "exponent of V")
+_GRAVITY, _VISCOSITY = 32.2, 2.95e-5 / 1.94  # his, in ft and s
+
+
+def _in_feet(name: str, **constants: float) -> Array:
+    """A formula as f = c·D^a·V^b, by fitting its own values."""
+    bore, speed = (each.ravel() for each in np.meshgrid([0.5, 1.0, 2.0], [2.0, 4.0, 8.0]))
+    factor = formulas.get(name).factor(velocity=speed * FOOT, diameter=bore * FOOT, **constants)
+    return floats(
+        fit_power_law(pd.DataFrame({"f": factor, "D": bore, "V": speed}), "f", ["D", "V"]).parameters["value"]
+    )
+
+
+def _claims() -> Iterator[Claim]:
+    hazen, schoder = _in_feet("hazen_williams", c=130), _in_feet("schoder")
+    c_rounding = abs(_in_feet("hazen_williams", c=130.5)[0] - hazen[0])
+    note = "C is not legible in our text. C = 130 is assumed, and its rounding is in the tolerance."
+    yield as_printed("Hazen–Williams: coefficient", "0.0235", hazen[0], note=note, slack=c_rounding)
+    for term, printed, value in zip(_TERMS[1:], ("-0.167", "-0.149"), hazen[1:], strict=True):
+        yield as_printed(f"Hazen–Williams: {term}", printed, value)
+    for term, printed, value in zip(_TERMS, ("0.0245", "-0.25", "-0.14"), schoder, strict=True):
+        yield as_printed(
+            f"Schoder: {term}", printed, value, note="Our text has 0.0215, a misreading." * (term == "coefficient")
+        )
+    mean = (hazen + schoder) / 2
+    for term, printed, value in zip(_TERMS, ("0.024", "-0.21", "-0.15"), mean, strict=True):
+        yield as_printed(f"Their mean: {term}", printed, value)
+    x, y = froude_reynolds_exponents(-0.21, -0.15)["value"]
+    unrounded = froude_reynolds_exponents(mean[1], mean[2])["value"]
+    yield as_printed(
+        "Froude exponent x", "0.04", x, note=f"From his rounded mean; unrounded, {unrounded['froude']:.3f}."
+    )
+    yield as_printed(
+        "Reynolds exponent y", "-0.19", y, note=f"From his rounded mean; unrounded, {unrounded['reynolds']:.3f}."
+    )
+    yield as_printed("Coefficient 2k", "0.212", 0.024 * _GRAVITY ** (x / 2) * _VISCOSITY**y)
+    note = "Simulated from his formula with 1 % scatter. This checks our fit, and says nothing of the paper."
+    yield in_interval(
+        "x from simulated runs", 0.04, parameter(analyze(_simulated()), "rhodes", "froude"), SIMULATED, note
+    )
+
+
+def _simulated() -> pd.DataFrame:
+    bore, speed = (each.ravel() for each in np.meshgrid(np.geomspace(0.02, 0.3, 6), np.geomspace(0.5, 4, 10)))
+    gradient = formulas.get("rhodes").gradient(speed, bore, formulas.water(15).kinematic_viscosity)
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.01, len(bore)))
+    return pd.DataFrame({"D [m]": bore, "v [m/s]": speed * noise, "gradient": gradient, "T [degC]": 15.0})
+
+
+def _on_data(analysis: Analysis) -> Iterator[Claim]:
+    yield in_interval("Froude exponent x", 0.04, parameter(analysis, "rhodes", "froude"), INDEPENDENT)
+    yield in_interval("Reynolds exponent y", -0.19, parameter(analysis, "rhodes", "reynolds"), INDEPENDENT)
+
+
+STUDY = Study(
+    "rhodes-1940",
+    "Rhodes (1940): a Froude number in pipe friction",
+    "Rhodes fitted no measurements. He averaged two formulas, in ft and s, and rewrote the mean as f = 2k·Fr^x·Re^y.",
+    _claims,
+    "friction",
+    _on_data,
+)

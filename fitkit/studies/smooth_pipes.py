@@ -1,0 +1,78 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fitkit import formulas
+from fitkit.analyses.analyze import analyze, analyze_runs
+from fitkit.analyses.result import FITTED, Analysis
+from fitkit.core.arrays import LAMINAR_BELOW, floats
+from fitkit.core.errors import counted
+from fitkit.core.estimate import t_quantile
+from fitkit.fitting.linear import fit_linear
+from fitkit.formulas.catalogue import CATALOGUE
+from fitkit.formulas.reynolds_laws import SMOOTH
+from fitkit.studies.claims import DERIVED, INDEPENDENT, Claim, Study, in_interval, parameter, within
+
+_LAWS = [each for each in CATALOGUE.values() if each.applies_to == SMOOTH]
+
+
+def _turbulent(analysis: Analysis) -> pd.DataFrame:
+    return analysis.runs[(analysis.runs["status"] == FITTED) & (analysis.runs["reynolds"] >= LAMINAR_BELOW)]
+
+
+@cache
+def _tolerance() -> float:
+    """The 95 % scatter of the Oregon points about a cubic in logarithms."""
+    logs = np.log(floats(_turbulent(analyze("oregon-smooth"))[["reynolds", "friction_factor"]])).T
+    fit = fit_linear(logs[1], np.vander(logs[0] - logs[0].mean(), 4))
+    return float(t_quantile(fit.dof) * fit.variance**0.5)
+
+
+def _claims() -> Iterator[Claim]:
+    for law in _LAWS:
+        reynolds = np.geomspace(*law.limits["reynolds"], 50)
+        others = [
+            np.where(each.outside(reynolds=reynolds), np.nan, each.function(reynolds))
+            for each in _LAWS
+            if each is not law
+        ]
+        gaps = (law.function(reynolds) / pd.DataFrame(others).median() - 1).dropna()
+        yield within(
+            f"{law.title} against the others' median: worst gap", 0.0, gaps[gaps.abs().idxmax()], _tolerance(), DERIVED
+        )
+    yield from (
+        replace(claim, name=f"{claim.name}, on the Oregon points") for claim in _on_data(analyze("oregon-smooth"))
+    )
+
+
+def _on_data(analysis: Analysis) -> Iterator[Claim]:
+    runs = _turbulent(analysis)
+    for law in _LAWS:
+        inside = runs[~law.outside(reynolds=runs["reynolds"])]
+        bias = (law.function(inside["reynolds"]) / inside["friction_factor"] - 1).mean()
+        yield within(
+            f"{law.title}: bias", 0.0, bias, _tolerance(), INDEPENDENT, f"{counted(len(inside), 'run')} in its range."
+        )
+    top = formulas.get("blasius").limits["reynolds"][1]
+    refit = (
+        analyze_runs(analysis.runs, replace(analysis.settings, re_max=top))
+        if (runs["reynolds"] <= top).any()
+        else analysis
+    )
+    for name, key, published in (("coefficient", "coefficient", 0.3164), ("exponent", "reynolds", -0.25)):
+        estimate = parameter(refit, "friction", key) if (runs["reynolds"] <= top).any() else None
+        yield in_interval(f"Blasius's {name} refitted", published, estimate, INDEPENDENT)
+
+
+STUDY = Study(
+    "smooth-pipe-laws",
+    "Eight laws for smooth pipes",
+    "Each law is taken within its stated range, and gaps are fractions of f. None states an accuracy, so the tolerance "
+    "is the 95 % scatter of the Oregon measurements (McKeon and others, 2004) about a smooth curve.",
+    _claims,
+    "friction",
+    _on_data,
+)
