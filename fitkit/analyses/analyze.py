@@ -116,10 +116,11 @@ def _named(source: Any, more: Sequence[Source]) -> dict[str, Source]:
 
 
 def _tidy(source: Source, reading: dict[str, Any]) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame) and "fitkit" not in source.attrs and "regime" not in source:
-        if bare := [name for name in source.columns if isinstance(name, str) and column_header(name) != name]:
-            note = f"The columns {listed(bare)} have the tidy frame's names, so they were taken to be in SI and °C."
-            source = Provenance(warnings=[note]).attach(with_unit_headers(source)) if not reading.get("col") else source
+    foreign = isinstance(source, pd.DataFrame) and "fitkit" not in source.attrs and "regime" not in source
+    bare = [name for name in getattr(source, "columns", []) if isinstance(name, str) and column_header(name) != name]
+    if foreign and bare and not (reading.get("col") or reading.get("rig")):
+        note = f"The columns {listed(bare)} have the tidy frame's names, so they were taken to be in SI and °C."
+        source = Provenance(warnings=[note]).attach(with_unit_headers(source))
     return load(source, **reading)
 
 

@@ -101,9 +101,9 @@ def custom_formula(given: Any, name: str = "", fallback: str = "own") -> CustomF
     if callable(given):
         return _from_callable(given, name or getattr(given, "__name__", "<lambda>").replace("<lambda>", fallback))
     text = os.fspath(given)
-    if named := re.fullmatch(r"([^:=]{2,}?)\s*[:=]\s*(.+)", text):
-        if named[1] not in _VARIABLES:
-            name, text = name or named[1], named[2]
+    named = re.fullmatch(r"([^:=]+?)\s*[:=](?![\\/])\s*(.+)", text.strip())
+    if named and named[1] not in _VARIABLES:
+        name, text = name or named[1], named[2]
     if text.lower().endswith(".json"):
         return _from_file(Path(text), name or Path(text).stem)
     left, _, right = (part.strip() for part in text.rpartition("="))

@@ -245,17 +245,17 @@ def _diffuser_law(draft: Draft, table: pd.DataFrame) -> None:
 
 
 def _compare(draft: Draft, against: str) -> list[Curve]:
-    found: dict[tuple[str, str, str], list[tuple[Reference, float, float]]] = defaultdict(list)
+    found: dict[tuple[str, str, str], list[tuple[Reference, int]]] = defaultdict(list)
     for run in draft.fitted().itertuples():
         kind = run.fitting if run.fitting != "fitting" else run.series
         for reference in references(run, draft.source.name):
-            found[reference.name, reference.title, kind].append(
-                (reference, run.loss_coefficient, getattr(run, against))
-            )
+            found[reference.name, reference.title, kind].append((reference, run.Index))
     curves = []
     for (name, title, kind), entries in found.items():
-        predicted, measured, x = floats([(each.value, k, x) for each, k, x in entries]).T
-        draft.score(name, title, f"K, {kind}", predicted, measured, outside=sum(each.outside for each, _, _ in entries))
+        predicted, runs = floats([each.value for each, _ in entries]), draft.runs.loc[[index for _, index in entries]]
+        measured, x = runs["loss_coefficient"], floats(runs[against])
+        draft.score(name, title, f"K, {kind}", predicted, measured, outside=sum(each.outside for each, _ in entries))
+        draft.add_residuals(runs, title, _AXES[against], x, measured, predicted)
         if len(set(zip(x, predicted, strict=True))) == len(set(x)) > 1 and len(found) <= 6:
             curves.append(Curve(title, np.sort(x), predicted[np.argsort(x)]))
     if not found:

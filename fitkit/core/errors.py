@@ -34,5 +34,10 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(words)
 
 
+def named_rows(word: str, rows: Iterable[object]) -> str:
+    numbers = list(rows)
+    return f"{word}{'s' * (len(numbers) > 1)} {listed(numbers)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 or noun.endswith('s') else 's'}"

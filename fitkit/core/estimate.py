@@ -68,10 +68,12 @@ def rounded(value: float, stderr: float = NAN) -> str:
     """To the first digit of the standard error, or the second where the first is 1, 2 or 3."""
     if not math.isfinite(value):
         return "–"
+    if not value:
+        return "0"
     if not 0 < stderr < math.inf:
         return f"{value:.4g}".replace("-", "−")
     place = math.floor(math.log10(stderr / 4))
-    size = math.floor(math.log10(abs(value))) if value else place
+    size = math.floor(math.log10(abs(value)))
     place = max(place, size - 9)
     if size < -5 or size > 6:
         text = f"{value:.{max(size - place, 0)}e}" if size >= place - 1 else "0"

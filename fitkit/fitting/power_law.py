@@ -9,7 +9,7 @@ import pandas as pd
 
 from fitkit.core import limits
 from fitkit.core.arrays import Array, floats, rms
-from fitkit.core.errors import FitError, InputError, listed, require_choice
+from fitkit.core.errors import FitError, InputError, named_rows, require_choice
 from fitkit.core.estimate import Estimate, parameter_frame, t_quantile
 from fitkit.core.provenance import Provenance
 from fitkit.fitting import diagnostics, intervals
@@ -260,7 +260,9 @@ def _diagnoses(fit: _Fit, row_word: str) -> list[str]:
         if name not in fit.model.free
     ]
     if not kept.all():
-        found.append(f"The robust fit gave no weight to {row_word} {listed(fit.sample.rows[~kept])}. Check for slips.")
+        found.append(
+            f"The robust fit gave no weight to {named_rows(row_word, fit.sample.rows[~kept])}. Check for slips."
+        )
     if fit.exact():
         return found
     sample, fitted = fit.sample.take(kept), fit.power_term()[kept]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.core.arrays import Array, floats
-from fitkit.core.errors import FitError, InputError, listed, require_choice
+from fitkit.core.errors import FitError, InputError, named_rows, require_choice
 from fitkit.core.provenance import Provenance
 
 Sigma = str | float  # a column, a constant, or a percentage such as '2%'
@@ -71,8 +71,7 @@ def take_sample(
 
     def leave_out(bad: Array, why: str) -> None:
         if (fresh := bad & keep).any():
-            word = Provenance.of(frame).row_word + ("s" if fresh.sum() > 1 else "")
-            notes.append(f"Left out {word} {listed(rows[fresh])}: {why}.")
+            notes.append(f"Left out {named_rows(Provenance.of(frame).row_word, rows[fresh])}: {why}.")
             keep[fresh] = False
 
     for name, array in values.items():

@@ -86,7 +86,7 @@ class FrictionFormula(Formula):
         """Head loss per unit length."""
 
         def solve(v: Array, d: Array, nu: Array) -> Any:
-            return self._factor_at(positive(v), positive(d), nu, parameters) * v**2 / (2 * GRAVITY * d)
+            return self._factor_at(v, d, nu, parameters) * positive(v) ** 2 / (2 * GRAVITY * positive(d))
 
         return _elementwise(solve)(velocity, diameter, self._viscosity(kinematic_viscosity, parameters))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats, group_members, positive
-from fitkit.core.errors import listed
+from fitkit.core.errors import named_rows
 from fitkit.core.estimate import percent
 from fitkit.loaders.notes import Notes
 from fitkit.quantities import DERIVED, QUANTITIES
@@ -51,7 +51,7 @@ def check_computed_columns(frame: pd.DataFrame, row_word: str, notes: Notes) -> 
             notes.warn(f"The sheet's own {words} is {size} the one from its raw columns, which was used.")
         if (rows := np.isfinite(off)).any():
             notes.warn(
-                f"The sheet's own {words} disagrees with its raw columns on {row_word} {listed(frame['row'][rows])}."
+                f"The sheet's own {words} disagrees with its raw columns on {named_rows(row_word, frame['row'][rows])}."
             )
 
 

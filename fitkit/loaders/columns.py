@@ -60,6 +60,8 @@ def _headers(grid: Grid, band: Band, width: int) -> list[tuple[str, str]]:
         if unit and ((cell_kind(unit) == NUMBER and unit != "1") or not parts):
             parts, unit = [*parts, unit], ""
         own = parts.pop() if parts else ""
+        if cell_kind(unit) == MISSING and read_heading(own).unit:
+            unit = ""
         # A bare number, symbol or unit only completes the name above it.
         while parts and (cell_kind(own) == NUMBER or not read_heading(f"{own} [{unit}]" if unit else own).quantity):
             own = f"{parts.pop()} {own}"

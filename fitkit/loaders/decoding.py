@@ -15,7 +15,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp950", "euc_jp", "cp1251", "koi8_r", "cp866", "cp850", "mac_roman")
+_CODE_PAGES = (
+    "cp1252",
+    "cp932",
+    "gb18030",
+    "cp950",
+    "euc_jp",
+    "cp1251",
+    "koi8_r",
+    "cp866",
+    "cp850",
+    "mac_roman",
+    "cp949",
+)
 _UNIT_SIGNS = "°c|°f|℃|‰|m³|m²|µm|länge|höhe|gefälle|diamètre|débit|température|diámetro|diâmetro|vazão|pérdida|presión"
 _NOT_TEXT = "it is not a text table or a workbook. Save the table as CSV or xlsx."
 
@@ -50,6 +62,15 @@ def _legacy(data: bytes, notes: Notes) -> str:
     """A table has too few words for statistics alone, so the code page that yields known headers wins."""
     from charset_normalizer import from_bytes
 
+    damaged = data.decode("utf-8", errors="replace")
+    if (
+        (bad := damaged.count("\ufffd")) <= 2
+        and len(re.findall("[^\0-\x7f]", damaged)) >= 2 * bad
+        and re.search("[°℃²³]", damaged)
+    ):
+        line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
+        notes.warn(f"Line {line} holds a byte that is not UTF-8; it shows as \ufffd.")
+        return damaged
     sample = b"\n".join([line for line in data[:2_000_000].splitlines() if not line.isascii()][:200])
     scores = {}
     for page in _CODE_PAGES:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.core.arrays import Array, floats
-from fitkit.core.errors import InputError, listed
+from fitkit.core.errors import InputError, listed, named_rows
 from fitkit.core.units import LENGTH, parse_unit
 from fitkit.loaders.headings import BY_UNIT, SYMBOL_ANY_CASE
 from fitkit.loaders.notes import Notes
@@ -175,7 +175,7 @@ def _reconcile(readings: Readings, name: str, table: Table, notes: Notes) -> Non
         notes.assume(f"{merged.title} are repeats: their mean is used, and its standard error kept as an uncertainty.")
         if (apart := floats((frame.max() - frame.min()) / frame.mean().abs()) > 0.3).any():
             notes.warn(
-                f"The repeats of {merged.title} differ by over 30 % on {table.row_word} {listed(table.rows[apart])}."
+                f"The repeats of {merged.title} differ by over 30 % on {named_rows(table.row_word, table.rows[apart])}."
             )
         readings.found[name] = [merged]
         return

@@ -104,12 +104,16 @@ def read_heading(header: str) -> Heading:
 
 def _read(text: str) -> Heading:
     groups = [(found, next(filter(None, found.groups()), "")) for found in _BRACKETS.finditer(text)]
-    for found, inside in reversed(groups):
-        if (unit := find_unit(inside or "-")) and found[0] != "(1)":
-            return _match(f"{text[: found.start()].rstrip(' /,')} {text[found.end() :]}".strip(), unit)
+    units = [(found, unit) for found, inside in groups if found[0] != "(1)" and (unit := find_unit(inside or "-"))]
+    if units:
+        found, unit = units[-1]
+        heading = _match(f"{text[: found.start()].rstrip(' /,')} {text[found.end() :]}".strip(), unit)
+        clash = any(other.dimension == unit.dimension and other.scale != unit.scale for _, other in units)
+        return replace(heading, flaw="has two different units") if clash and heading.quantity else heading
     whole = _match(text, None)
-    if whole.strength < SYMBOL_ANY_CASE:
+    if whole.strength < SYMBOL_ANY_CASE or whole.flaw:
         splits = [_match(name, unit) for name, unit in _unbracketed(text)]
+        splits = splits if whole.strength < SYMBOL_ANY_CASE else [each for each in splits if each.strength == NAME]
         if usable := [each for each in splits if each.quantity and not each.flaw]:
             return max(usable, key=lambda each: each.strength)
     if groups and whole.strength < NAME:

@@ -77,7 +77,9 @@ def read_tables(
         raise InputError(
             "it holds no table of numbers" + (f" in {cells}." if cells else ". Check that it is the right file.")
         )
-    evidence = frozenset(mark for table in tables for column in table.columns for mark in column.evidence)
+    columns = [column for table in tables for column in table.columns]
+    evidence = frozenset(mark for each in columns if not each.constant for mark in each.evidence if mark in ".,")
+    evidence = evidence or frozenset(mark for each in columns for mark in each.evidence)
     return [replace(table, decimal=decimal or "", evidence=evidence) for table in tables], origin
 
 

@@ -5,6 +5,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
 
 from fitkit.core import limits
 from fitkit.core.errors import InputError
@@ -40,7 +42,7 @@ def find_delimiter(text: str) -> str:
     return max((each for each in _DELIMITERS if each == SPACES or each in text), key=score)
 
 
-def _reader(lines: Sequence[str] | io.StringIO, delimiter: str):  # type: ignore[no-untyped-def]
+def _reader(lines: Sequence[str] | io.StringIO, delimiter: str) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
@@ -95,7 +97,7 @@ def _aligned(lines: list[str]) -> Iterator[list[str]]:
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     full = [[span for _, span in row] for row in rows[:_SAMPLE_LINES] if len(row) == width]
     spans = [(min(start for start, _ in each), max(end for _, end in each)) for each in zip(*full, strict=True)]
-    lined_up = all(left[1] < right[0] for left, right in zip(spans, spans[1:], strict=False))
+    lined_up = all(left[1] < right[0] for left, right in pairwise(spans))
     for index, line in enumerate(lines):
         if re.fullmatch(r"[\s=+-]*", line) and ("---" in line or "===" in line):
             yield []

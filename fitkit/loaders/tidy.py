@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.core.arrays import GRAVITY, LAMINAR_BELOW, TURBULENT_FROM, Array, floats, positive
-from fitkit.core.errors import InputError, listed
+from fitkit.core.errors import InputError, named_rows
 from fitkit.core.text import from_inert
 from fitkit.formulas.properties import water
 from fitkit.loaders.notes import Notes
@@ -87,7 +87,7 @@ def refresh(columns: dict[str, Array], notes: Notes) -> None:
         if (stale := np.isfinite(values) & ~np.isclose(values, columns[name], rtol=1e-9, atol=0)).any():
             if (edited := stale & ~np.isclose(values, columns[name], rtol=1e-3, atol=0)).any():
                 notes.warn(
-                    f"'{name}' did not match the other columns in row {listed(columns['row'][edited])}, and was redone."
+                    f"'{name}' did not match the other columns in {named_rows('row', columns['row'][edited])}, and was redone."
                 )
             columns[name] = np.where(stale, values, columns[name])
     fine = pd.isna(columns["problem"])

@@ -1,10 +1,14 @@
 """The one description of a report that every format renders."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+
+# An exponent in one of fitkit's own laws, which pages set as a superscript.
+POWER = re.compile(r"(?:(?<=·[DIνθr])|(?<=·Re| Re|·Fr)|(?<=\(y/R\)))\^(−?\d+\.\d+|[mnpxya]\b)")
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ def _tick_text(value: float, as_power: bool) -> str:
 
 
 def legend_columns(labels: Sequence[str]) -> int:
-    return int(np.clip(78 // (min(max(map(len, labels), default=0), 60) + 8), 1, 5))
+    return int(np.clip(78 // (min(max(map(len, labels), default=0), 60) + 8), 1, 7))
 
 
 def add_legend(owner: Any, entries: dict[str, Any]) -> None:

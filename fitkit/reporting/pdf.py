@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fitkit.core.errors import InputError
 from fitkit.reporting import fonts
-from fitkit.reporting.document import Block, Bullets, Document, Heading, Paragraph, Picture, Table
+from fitkit.reporting.document import POWER, Block, Bullets, Document, Heading, Paragraph, Picture, Table
 
 _PREAMBLE = """
 #set page(paper: "a4", margin: (x: 18mm, y: 20mm), numbering: "1 / 1")
@@ -38,27 +38,38 @@ def _text(text: str) -> str:
     return '"' + " ".join(words).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+def _prose(text: str) -> str:
+    parts = [
+        f"super(typographic: false, {_text(part)})" if index % 2 else f"text({_text(part)})"
+        for index, part in enumerate(POWER.split(text))
+    ]
+    return " + ".join(parts)
+
+
 def _markup(block: Block) -> str:
     match block:
         case Heading(text):
             return f"#heading(level: 2, {_text(text)})"
         case Paragraph(text):
-            return f"#par({_text(text)})"
+            return f"#par({_prose(text)})"
         case Bullets(items, warning):
-            listing = f"list({', '.join(map(_text, items))})"
+            listing = f"list({', '.join(map(_prose, items))})"
             return f'#block(fill: rgb("#fff6e5"), inset: 7pt, width: 100%, {listing})' if warning else f"#{listing}"
         case Picture(name, title, _, caption):
             picture = f'align(center, image("{name}.svg", width: 80%))'
-            return f"#block(breakable: false, above: 1.4em, below: 1.4em, {picture} + aside(strong({_text(title + '. ')}) + {_text(caption)}))"
+            words = f"aside(strong({_text(title + '. ')}) + {_text(caption)})"
+            return f"#block(breakable: false, above: 1.4em, below: 1.4em, {picture} + {words})"
         case Table(headers, rows, numeric, caption):
             aligns = "".join("right," if each else "left," for each in numeric)
             cells = ", ".join(
-                _text(cell.replace(" ", "\u00a0") if number else cell)
+                _prose(cell.replace(" ", "\u00a0") if number else cell)
                 for row in rows
                 for cell, number in zip(row, numeric, strict=True)
             )
-            body = f"table(columns: {len(headers)}, align: ({aligns}), table.header({', '.join(map(_text, headers))}), {cells})"
-            return f"#block(above: 1.4em, below: 1.4em, breakable: {str(len(rows) > 12).lower()}, {body} + v(-0.5em) + aside({_text(caption)}))"
+            head = f"table.header({', '.join(map(_text, headers))})"
+            words = f"block(sticky: true, below: 0.6em, aside({_prose(caption)}))"
+            body = f"{words} + table(columns: {len(headers)}, align: ({aligns}), {head}, {cells})"
+            return f"#block(above: 1.6em, below: 1.4em, breakable: {str(len(rows) > 12).lower()}, {body})"
 
 
 def pdf_bytes(document: Document, images: Mapping[str, bytes]) -> bytes:

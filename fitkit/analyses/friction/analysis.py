@@ -141,7 +141,7 @@ def _tell_alternative(draft: Draft, laws: dict[str, Law]) -> None:
         draft.warnings.append(f"Gross errors were kept in the fit. Without them, {findings.exponents_text(laws)}.")
     else:
         draft.laws_with_suspects = laws
-        draft.findings.append(f"With the runs that were set aside left in, {findings.exponents_text(laws)}.")
+        draft.findings.append(f"With the gross errors left in, {findings.exponents_text(laws)}.")
 
 
 def _describe_wall(draft: Draft, fast: pd.DataFrame, names: Array) -> None:

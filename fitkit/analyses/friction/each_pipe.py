@@ -104,7 +104,9 @@ def _drift(draft: Draft, name: str, table: pd.DataFrame, x: Array, per: str) -> 
     if np.isfinite(slope.low):
         test = draft.tests[f"m_against_{name}"] = interval_test(f"m does not drift with {name}", slope)
         if test.rejected:
-            draft.findings.append(f"m drifts with {name}, by {slope} {per} ({p_text(test.p_value)}).")
+            draft.findings.append(
+                f"m drifts with {name}, by {slope} {per} ({p_text(test.p_value)}). Differing ranges of Re can do that too."
+            )
 
 
 def reynolds_exponents(draft: Draft, work: pd.DataFrame, names: Array) -> None:

@@ -212,7 +212,10 @@ def _cause(plane: _Plane, index: int, gap: float) -> str:
     )
     left = np.abs(plane.gap(plane.x[index] - effects[:, 1], plane.y[index] - effects[:, 0], plane.line[[index]]))
     if (fitting := np.flatnonzero(left < 0.12)).size:
-        (name, _, _), factor, way = slips[fitting[0]]
+        # Almost any slip can be made to land in the wide transitional band, so other explanations come first.
+        mended = np.exp(plane.x[index] - effects[fitting, 1])
+        vague = (mended < TURBULENT_FROM) & ((mended > 1500) | ~plane.lonely[plane.line[index]]) & plane.has_reynolds
+        (name, _, _), factor, way = slips[fitting[np.argmin(vague)]]
         kind = f"a mix-up of {_UNIT_SLIPS[factor]}" if factor in _UNIT_SLIPS else "a slipped decimal point or unit"
         return f"{text}; its {name} is likely a factor of {factor:g} too {'large' if way > 0 else 'small'} ({kind})"
     if plane.has_reynolds and abs(plane.x[index] + plane.y[index] - plane.laminar) < 0.2:

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+import fitkit
+from tests.conftest import CLEAN
+
+
+def claims(found):
+    return {
+        claim["name"].split(", on wall")[0] + "*" * (", on wall" in claim["name"]): claim
+        for study in found["studies"]
+        for claim in study["claims"]
+    }
+
+
+def test_every_study(cli):
+    found = cli("reproduce", "--json").json
+    assert len(found["studies"]) == 7
+    by_name = claims(found)
+    for name, value in {
+        "Hazen–Williams: coefficient": 0.0237,
+        "Schoder: coefficient": 0.0245,
+        "Froude exponent x": 0.04,
+        "Reynolds exponent y": -0.19,
+        "Coefficient 2k": 0.2117,
+        "c from the cold-water formula": 150 * 277 / 276.6,
+        "Diameter ratio, series D": 1.208,
+        "K3 = 1/Cd² − 1: cells beyond rounding": 3,
+        "Example 4: head loss (m)": 2.30,
+        "Example 7: pressure drop (Pa), by Colebrook": 164 * 0.0245 / 0.024,
+        "Exercise 3: bore (mm)": 407,
+    }.items():
+        assert by_name[name]["computed"] == pytest.approx(value, rel=0.003), name
+    for name in ("Diameter ratio, series D", "c as our text gives it", "Example 5: head loss (m), the ν it states"):
+        assert by_name[name]["verdict"] == "fails"
+    assert by_name["m = 0.570 in their own runs"]["verdict"] == "not testable"
+    assert by_name["x from simulated runs"]["verdict"] == "method checked"
+
+
+def test_a_wrong_formula_fails_its_claim(monkeypatch):
+    monkeypatch.setattr("fitkit.formulas.empirical.FOOT", 0.33)
+    assert {claim.name: claim.verdict for claim in fitkit.reproduce("rhodes-1940").studies[0].claims}[
+        "Schoder: coefficient"
+    ] == "fails"
+
+
+def test_furukawa_on_stanton_and_pannell(cli, stanton):
+    found = claims(
+        cli("reproduce", "furukawa-pvc", "--data", *stanton, "--where", "Working fluid=Water", "--json").json
+    )
+    assert [found[f"{name}, all turbulent runs*"]["computed"] for name in "mn"] == pytest.approx(
+        [0.5711, 0.713], abs=5e-4
+    )
+    assert found["n, all turbulent runs*"]["verdict"] == "holds"
+
+
+@pytest.mark.parametrize("tabulated", [False, True])
+def test_rhodes_is_rejected_on_water_and_air(cli, stanton, tabulated):
+    more = ["--col", "reynolds=Reynolds number", "--col", "shear_coefficient=Friction coefficient"] * tabulated
+    claim = claims(
+        cli("reproduce", "rhodes-1940", "--data", *stanton, *more, "--where", "Working fluid!=Thick oil", "--json").json
+    )["Froude exponent x*"]
+    assert claim["verdict"] == "fails"
+    assert 0.005 < claim["computed"] < 0.015
+
+
+def test_simulated_data_never_reproduce_a_paper():
+    own = [
+        claim
+        for claim in fitkit.reproduce("furukawa-pvc", "simulated-pvc").studies[0].claims
+        if "simulated-pvc" in claim.name
+    ]
+    assert {claim.basis for claim in own} == {"recovered from a simulation"}
+    assert "holds" not in {claim.verdict for claim in own}
+
+
+def test_data_of_another_kind(cli):
+    assert "rhodes-1940" in cli("reproduce", "oakey-1933", "--data", CLEAN, status=2).err
+
+
+def test_the_conversion_carries_intervals():
+    draws = np.random.default_rng(0).multivariate_normal([-0.21, -0.15], [[4e-4, 1e-4], [1e-4, 1e-4]], 100_000)
+    solved = np.linalg.solve([[-0.5, 1], [1, 1]], draws.T)
+    found = fitkit.froude_reynolds_exponents((-0.21, 0.02), (-0.15, 0.01), correlation=0.5)
+    np.testing.assert_allclose(found[["low", "high"]], np.quantile(solved, [0.025, 0.975], axis=1).T, atol=5e-4)
+    assert fitkit.diameter_velocity_exponents(0.04, -0.19)["value"].tolist() == pytest.approx([-0.21, -0.15])
