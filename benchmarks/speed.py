@@ -22,7 +22,10 @@ from benchmarks.simulate import M, simulate
 ROOT = Path(__file__).parents[1]
 FITKIT = [sys.executable, "-m", "fitkit"]
 # A child of this process would inherit its peak memory, so a small one starts the command and reports on it.
-PEAK = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(-1).ru_maxrss, file=sys.stderr)"
+PEAK = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+    "print(resource.getrusage(-1).ru_maxrss, file=sys.stderr)"
+)
 
 
 def race(ours, baseline, rounds=5):
@@ -153,7 +156,10 @@ def main():
     libraries = ", ".join(f"{each} {version(each)}" for each in ("numpy", "pandas", "statsmodels", "matplotlib"))
     text = "\n\n".join(
         [
-            f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}.",
+            (
+                f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python "
+                f"{platform.python_version()}, {libraries}."
+            ),
             markdown_table(["Work", "Baseline", "fitkit (s)", "Baseline (s)", "Result", "Target", "Met"], pairs),
             markdown_table(["Rows", "Series", "`analyze` to HTML (s)", "Peak memory (MB)", "Report (MB)"], sizes),
         ]

@@ -36,8 +36,8 @@ _PER_LENGTH = ("gradient", "pressure_gradient")
 # fmt: off
 _ALL = [
     Quantity("series", "", role="label",
-             names="pipe|tube|pipe id|pipe no|pipe name|pipe number|specimen|管|管番号|管名|系列|供試管|管号|管道|管路|"
-                   "rohr|reihe|messreihe|serie|tuyau|conduite|tubo|tuberia|tubulacao|труба|серия"),
+             names="pipe|tube|pipe id|pipe no|pipe name|pipe number|specimen|管|管番号|管名|系列|供試管|管号|管道|"
+                   "管路|rohr|reihe|messreihe|serie|tuyau|conduite|tubo|tuberia|tubulacao|труба|серия"),
     Quantity("campaign", "", role="label"),
     Quantity("fluid", "", role="label",
              names="working fluid|liquid|medium|流体|作動流体|介质|fluide|fluido|жидкость|среда"),
@@ -46,15 +46,16 @@ _ALL = [
                    "upstream diameter|管径|内径|直径|管内径|口径|管徑|內徑|直徑|durchmesser|innendurchmesser|"
                    "rohrdurchmesser|diametre|diametro|диаметр"),
     Quantity("length", "m", "L|l|ΔL|Δx|L1", role="setting",
-             names="pipe length|test length|tap spacing|tap distance|distance between taps|upstream length|管長|長さ|"
-                   "区間長|測定区間|測点間距離|管长|长度|長度|lange|laenge|rohrlange|messlange|messstrecke|longueur|longitud|"
-                   "comprimento|длина"),
+             names="pipe length|test length|tap spacing|tap distance|distance between taps|upstream length|管長|"
+                   "長さ|区間長|測定区間|測点間距離|管长|长度|長度|lange|laenge|rohrlange|messlange|messstrecke|"
+                   "longueur|longitud|comprimento|длина"),
     Quantity("width", "m", role="setting",
              names="duct width|幅|宽|宽度|breite|largeur|ancho|largura|ширина"),
     Quantity("height", "m", role="setting",
              names="duct height|ダクト高さ|风道高度|kanalhohe|hauteur du conduit|altura del conducto|высота канала"),
     Quantity("area", "m^2", "A|S", role="setting",
-             names="cross section|flow area|断面積|截面积|querschnitt|querschnittsflache|section|aire|seccion|площадь"),
+             names="cross section|flow area|断面積|截面积|querschnitt|querschnittsflache|section|aire|seccion|"
+                   "площадь"),
     Quantity("perimeter", "m", role="setting",
              names="wetted perimeter|潤辺|ぬれ縁長さ|湿周|umfang|perimetre|perimetro|периметр"),
     Quantity("velocity", "m/s", "v|V|u|U|w|c|vm|um|Vm|Um|v̄|ū|υ", by_unit=True,
@@ -72,53 +73,54 @@ _ALL = [
     Quantity("mass", "kg", "m|M|W|Δm",
              names="weight|質量|重量|质量|masse|gewicht|poids|masa|peso|massa|масса|вес"),
     Quantity("time", "s", "t|T|τ|Δt",
-             names="duration|collection time|fill time|時間|採水時間|时间|zeit|messzeit|dauer|temps|duree|tiempo|tempo|"
-                   "время"),
+             names="duration|collection time|fill time|時間|採水時間|时间|zeit|messzeit|dauer|temps|duree|tiempo|"
+                   "tempo|время"),
     Quantity("gradient", "", "I|i|J|j|S|Sf|h/L|hf/L|Δh/L|H/L", otherwise=("pressure_gradient",),
-             names="hydraulic gradient|slope|friction slope|hydraulic slope|energy slope|動水勾配|動水こう配|勾配|水力坡度|"
-                   "水力坡降|水力梯度|gefalle|druckgefalle|energiegefalle|gradient hydraulique|pente|"
+             names="hydraulic gradient|slope|friction slope|hydraulic slope|energy slope|動水勾配|動水こう配|勾配|"
+                   "水力坡度|水力坡降|水力梯度|gefalle|druckgefalle|energiegefalle|gradient hydraulique|pente|"
                    "perte de charge unitaire|gradiente|pendiente|perda de carga unitaria|уклон"),
     Quantity("pressure_gradient", "Pa/m", "dp/dx|dP/dx|Δp/L|ΔP/L|dp/L", names="圧力勾配|压力梯度|比摩阻", by_unit=True),
     Quantity("head_loss", "m", "hf|hL|hl|Δh|ΔH|dh|dH|hv|hw|Hf|h1-h2", column=True, otherwise=_PER_LENGTH,
              names="head difference|differential head|head drop|friction loss|friction head|loss|manometer|"
-                   "manometer reading|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|水头损失|"
-                   "沿程损失|水头差|verlusthohe|druckhohenverlust|hohendifferenz|perte de charge|pertes de charge|"
-                   "perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора"),
+                   "manometer reading|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|"
+                   "水头损失|沿程损失|水头差|verlusthohe|druckhohenverlust|hohendifferenz|perte de charge|"
+                   "pertes de charge|perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора"),
     Quantity("pressure_drop", "Pa", "Δp|ΔP|dp|dP|DP|Δpf|p1-p2", column=True, otherwise=_PER_LENGTH,
-             names="pressure loss|pressure difference|differential pressure|圧力損失|差圧|圧力差|圧力降下|圧損|压降|压差|"
-                   "压力降|壓差|壓降|druckverlust|druckdifferenz|differenzdruck|druckabfall|chute de pression|"
-                   "perte de pression|difference de pression|caida de presion|diferencia de presion|queda de pressao|"
-                   "diferenca de pressao|перепад давления|потери давления"),
+             names="pressure loss|pressure difference|differential pressure|圧力損失|差圧|圧力差|圧力降下|圧損|压降|"
+                   "压差|压力降|壓差|壓降|druckverlust|druckdifferenz|differenzdruck|druckabfall|chute de pression|"
+                   "perte de pression|difference de pression|caida de presion|diferencia de presion|"
+                   "queda de pressao|diferenca de pressao|перепад давления|потери давления"),
     Quantity("upstream_head", "m", "hin|pin|hup|pup|hA|pA", signed=True, column=True,
-             names="upstream|inlet head|upstream pressure|inlet pressure|上流|上流水頭|上流側|上游|上游水头|eingangsdruck|"
-                   "oberwasser|amont|aguas arriba|montante|на входе"),
+             names="upstream|inlet head|upstream pressure|inlet pressure|上流|上流水頭|上流側|上游|上游水头|"
+                   "eingangsdruck|oberwasser|amont|aguas arriba|montante|на входе"),
     Quantity("downstream_head", "m", "hout|pout|hdown|pdown|hB|pB", signed=True, column=True,
              names="downstream|outlet head|downstream pressure|outlet pressure|下流|下流水頭|下流側|下游|下游水头|"
                    "ausgangsdruck|unterwasser|aval|aguas abajo|jusante|на выходе"),
     Quantity("head", "m", "h|H|p|P", signed=True, column=True,
-             names="piezometer|piezometric head|tap|pressure|水頭|水位|圧力|マノメータ|水头|测压管|压力|druckhohe|druck|"
-                   "piezometre|hauteur|pression|piezometro|altura|presion|pressao|напор|пьезометр|давление"),
+             names="piezometer|piezometric head|tap|pressure|水頭|水位|圧力|マノメータ|水头|测压管|压力|druckhohe|"
+                   "druck|piezometre|hauteur|pression|piezometro|altura|presion|pressao|напор|пьезометр|давление"),
     Quantity("wall_shear", "Pa", "τ|τw|τ0|tau|tau_w",
              names="wall shear stress|shear stress|壁面せん断応力|せん断応力|壁面切应力|wandschubspannung|"
                    "contrainte parietale|esfuerzo cortante|tensao de cisalhamento|касательное напряжение"),
     Quantity("temperature", "degC", "T|t|θ|ϑ|Tw", role="setting", signed=True, by_unit=True,
-             names="temp|water temperature|water temp|fluid temperature|水温|温度|水溫|溫度|temperatur|wassertemperatur|"
-                   "temperatura|температура"),
+             names="temp|water temperature|water temp|fluid temperature|水温|温度|水溫|溫度|temperatur|"
+                   "wassertemperatur|temperatura|температура"),
     Quantity("density", "kg/m^3", "ρ|rho", role="setting",
-             names="water density|fluid density|密度|dichte|masse volumique|densidad|densidade|massa especifica|плотность"),
+             names="water density|fluid density|密度|dichte|masse volumique|densidad|densidade|massa especifica|"
+                   "плотность"),
     Quantity("kinematic_viscosity", "m^2/s", "ν|nu", role="setting", otherwise=("dynamic_viscosity",), by_unit=True,
-             names="viscosity|動粘度|動粘性係数|运动粘度|运动黏度|viskositat|kinematische viskositat|viscosite|viscosidad|"
-                   "viscosidade|вязкость"),
+             names="viscosity|動粘度|動粘性係数|运动粘度|运动黏度|viskositat|kinematische viskositat|viscosite|"
+                   "viscosidad|viscosidade|вязкость"),
     Quantity("dynamic_viscosity", "Pa*s", "μ|mu|η", role="setting", by_unit=True,
              names="粘度|黏度|粘性係数|动力粘度|dynamische viskositat|viscosite dynamique|viscosidad dinamica"),
     Quantity("reynolds", "", "Re|NRe|ReD",
              names="reynolds number|reynolds no|レイノルズ数|雷诺数|雷諾數|reynoldszahl|nombre de reynolds|"
                    "numero de reynolds|число рейнольдса"),
     Quantity("friction_factor", "", "f|λ|fD",
-             names="lambda|darcy|darcy friction factor|darcy factor|friction coefficient|管摩擦係数|摩擦係数|摩擦損失係数|"
-                   "摩擦系数|沿程阻力系数|rohrreibungszahl|reibungsbeiwert|reibungszahl|coefficient de frottement|"
-                   "coefficient de perte de charge lineaire|factor de friccion|fator de atrito|коэффициент трения|"
-                   "коэффициент гидравлического трения"),
+             names="lambda|darcy|darcy friction factor|darcy factor|friction coefficient|管摩擦係数|摩擦係数|"
+                   "摩擦損失係数|摩擦系数|沿程阻力系数|rohrreibungszahl|reibungsbeiwert|reibungszahl|"
+                   "coefficient de frottement|coefficient de perte de charge lineaire|factor de friccion|"
+                   "fator de atrito|коэффициент трения|коэффициент гидравлического трения"),
     Quantity("fanning_factor", "", "Cf|cf|fF",
              names="fanning|fanning friction factor|fanning friction coefficient|friction factor fanning|"
                    "skin friction coefficient|ファニング|范宁"),
@@ -187,19 +189,19 @@ FLUIDS = {
 
 # A header with one of these words holds something other than the measured value.
 NOT_A_READING = (
-    "error|err|uncertainty|unc|std|stdev|sd|sigma|σ|deviation|tolerance|theory|theoretical|theor|theo|predicted|model|"
-    "expected|fit|fitted|blasius|colebrook|moody|haaland|log|ln|lg|log10|sqrt|squared|max|maximum|min|minimum|ambient|"
-    "room|atmospheric|barometric|outer|outside|external|od|nominal|tank|bucket|orifice|venturi|throat|nozzle|pump|"
-    "velocity head|friction velocity|shear velocity|centreline|centerline|critical|timestamp|clock|date|elapsed|"
-    "誤差|误差|理論|理论|偏差|外径|呼び径|室温|気温|气温|大気|大气|最大|速度水頭|時刻|孔板|fehler|unsicherheit|theoretisch|"
-    "aussendurchmesser|raumtemperatur|uhrzeit|erreur|incertitude|theorique|exterieur|ambiante|teorico|teorica|exterior|"
-    "ambiente|erro|incerteza|externo|погрешность|теор|наружный"
+    "error|err|uncertainty|unc|std|stdev|sd|sigma|σ|deviation|tolerance|theory|theoretical|theor|theo|predicted|"
+    "model|expected|fit|fitted|blasius|colebrook|moody|haaland|log|ln|lg|log10|sqrt|squared|max|maximum|min|minimum|"
+    "ambient|room|atmospheric|barometric|outer|outside|external|od|nominal|tank|bucket|orifice|venturi|throat|"
+    "nozzle|pump|velocity head|friction velocity|shear velocity|centreline|centerline|critical|timestamp|clock|date|"
+    "elapsed|誤差|误差|理論|理论|偏差|外径|呼び径|室温|気温|气温|大気|大气|最大|速度水頭|時刻|孔板|fehler|"
+    "unsicherheit|theoretisch|aussendurchmesser|raumtemperatur|uhrzeit|erreur|incertitude|theorique|exterieur|"
+    "ambiante|teorico|teorica|exterior|ambiente|erro|incerteza|externo|погрешность|теор|наружный"
 )
 
 SUMMARY_WORDS = (
-    "mean|average|avg|ave|total|sum|median|std|stdev|std dev|sd|standard deviation|min|max|minimum|maximum|"
-    "平均|平均値|合計|標準偏差|平均值|合计|总计|标准差|mittel|mittelwert|summe|durchschnitt|standardabweichung|moyenne|somme|"
-    "ecart type|media|promedio|suma|soma|desvio padrao|среднее|сумма|итого"
+    "mean|average|avg|ave|total|sum|median|std|stdev|std dev|sd|standard deviation|min|max|minimum|maximum|平均|"
+    "平均値|合計|標準偏差|平均值|合计|总计|标准差|mittel|mittelwert|summe|durchschnitt|standardabweichung|moyenne|"
+    "somme|ecart type|media|promedio|suma|soma|desvio padrao|среднее|сумма|итого"
 )
 
 # Words that tell repeats of one reading apart.

@@ -138,7 +138,8 @@ def analyze_runs(runs: pd.DataFrame, settings: Settings, chosen: bool = False) -
     if not (draft.status == FITTED).any():
         first = draft.runs.iloc[0]
         raise InputError(
-            f"no run can be used; on {draft.source.row_word} {first['row']}, {first['problem']}. 'fitkit load' lists them all."
+            f"no run can be used; on {draft.source.row_word} {first['row']}, {first['problem']}. 'fitkit load' "
+            "lists them all."
         )
     draft.assumptions.append(
         f"Analysed as {KINDS[kind]}" + ("." if chosen else ", judging by the columns; --kind picks another.")

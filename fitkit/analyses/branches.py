@@ -98,7 +98,10 @@ def _check_identities(draft: Draft) -> None:
     )
     for run in runs[(runs["k3"] < least - 1e-9) | (runs["k3"] > most + 1e-9)].itertuples():
         implied = formulas.oakey_tube_loss(run.discharge_coefficient)
-        reason = f"K3 is {run.k3:g} at R = {run.flow_ratio:g}, but Cd = {run.discharge_coefficient:g} gives {implied:.3g}, beyond rounding; either may be wrong"
+        reason = (
+            f"K3 is {run.k3:g} at R = {run.flow_ratio:g}, but Cd = {run.discharge_coefficient:g} gives "
+            f"{implied:.3g}, beyond rounding; either may be wrong"
+        )
         draft.suspect(run.Index, reason, gross=False)
     if discharge.notna().any() and runs["k3"].notna().any():
         draft.assumptions.append("Where a run has both, Cd is fitted and K3 serves only to check it.")
@@ -280,5 +283,6 @@ def _compare(draft: Draft) -> None:
         )
     draft.assumptions.append(
         "Hager and Crane give losses of total head on v1²/2g. Those are K1 − R for the straight run (or the given loss "
-        "coefficient), and K3·(v3/v1)² + 1 − R for the branch. Crane's branch is piped, where Oakey's discharges freely."
+        "coefficient), and K3·(v3/v1)² + 1 − R for the branch. Crane's branch is piped, where Oakey's "
+        "discharges freely."
     )

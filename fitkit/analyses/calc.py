@@ -90,7 +90,8 @@ def calc(
     unknown = [name for name, value in known.items() if np.isnan(value)]
     if len(unknown) != 1:
         raise InputError(
-            "Give exactly two of flow, diameter and head loss, as in --flow '12 L/min' --diameter '13 mm' --length '10 m'."
+            "Give exactly two of flow, diameter and head loss, as in --flow '12 L/min' --diameter '13 mm' "
+            "--length '10 m'."
         )
     constants = {
         name: _si("k1", value) for name, value in (("c", hazen_williams_c), ("n", manning_n)) if value is not None

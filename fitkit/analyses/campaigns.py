@@ -78,7 +78,8 @@ def compare_campaigns(analyses: dict[str, Analysis]) -> Campaigns:
             try:
                 gaps["resistance"], basis = resistance_change(first, analysis)
                 findings.append(
-                    f"From '{first_name}' to '{name}', the friction factor {basis} changes by {gaps['resistance'].exp().scaled(100, -100)} %."
+                    f"From '{first_name}' to '{name}', the friction factor {basis} changes by "
+                    f"{gaps['resistance'].exp().scaled(100, -100)} %."
                 )
             except FitError as error:
                 warnings.append(f"The resistance of '{name}' was not compared: {error}")
@@ -89,7 +90,8 @@ def compare_campaigns(analyses: dict[str, Analysis]) -> Campaigns:
             rows.append({"campaign": name, "against": first_name, "quantity": key, **asdict(shown), **verdict})
             if test and key != "resistance" and (key in ("m", "n", "y") or test.rejected):
                 findings.append(
-                    f"{key} {'changed' if test.rejected else 'did not change detectably'} in '{name}': by {gap}, {p_text(test.p_value)}."
+                    f"{key} {'changed' if test.rejected else 'did not change detectably'} in '{name}': by "
+                    f"{gap}, {p_text(test.p_value)}."
                 )
     table = pd.DataFrame(
         {"campaign": name, "quantity": key, **asdict(value)}

@@ -48,8 +48,10 @@ def analyze_darcy_table(draft: Draft) -> Analysis:
         estimates = {"coefficient": power.estimate(0).exp(), "diameter": power.estimate(1)}
         draft.laws[f"power[{series}]"] = Law.of(f"Power law, {series}", estimates, equations, len(runs), errors[1])
         draft.findings.append(
-            f"'{series}': a(1 + b/d) gives a = {a.scaled(0.25)} as a Fanning factor and b = {b.scaled(1 / INCH)} in, with RMS "
-            f"error {percent(errors[0])}. A power law leaves {percent(errors[1])}, so it fits {'worse' if errors[1] > errors[0] else 'better'}."
+            f"'{series}': a(1 + b/d) gives a = {a.scaled(0.25)} as a Fanning factor and b = "
+            f"{b.scaled(1 / INCH)} in, with RMS "
+            f"error {percent(errors[0])}. A power law leaves {percent(errors[1])}, so it fits "
+            f"{'worse' if errors[1] > errors[0] else 'better'}."
         )
         x = np.geomspace(bore.min(), bore.max(), 40)
         curves.append(estimate_curve(series, x * 1000, [darcy.combine([1, 1 / each]) for each in x], series))

@@ -34,7 +34,8 @@ def analyze_local_losses(draft: Draft) -> Analysis:
     runs["fitting"] = runs.get("fitting", "fitting")
     if (runs["opening"] > 1.001).any():
         draft.warnings.append(
-            "Some openings exceed 1. Weisbach's table takes a fraction of the bore; head the column 'opening [%]' for per cent."
+            "Some openings exceed 1. Weisbach's table takes a fraction of the bore; head the column 'opening "
+            "[%]' for per cent."
         )
     _loss_coefficients(draft)
     settings = [
@@ -90,7 +91,10 @@ def _loss_coefficients(draft: Draft) -> None:
         draft.assumptions.append(
             "The change in velocity head was added to the fall between the taps."
             if "static_drop" in runs
-            else "The head loss is taken as one of total head. If it is the fall between two piezometers, give it as static_drop."
+            else (
+                "The head loss is taken as one of total head. If it is the fall between two piezometers, give it "
+                "as static_drop."
+            )
         )
     for length, head, widening in (("length", before, 1.0), ("downstream_length", after, areas**0.5)):
         if length in runs:
@@ -124,7 +128,8 @@ def _loss_coefficients(draft: Draft) -> None:
     )
     if (negative := draft.fitted()["loss_coefficient"] < 0).any():
         draft.warnings.append(
-            f"The loss is negative on {draft.name_rows(negative.index[negative])}: the friction subtracted exceeds the fall."
+            f"The loss is negative on {draft.name_rows(negative.index[negative])}: the friction subtracted "
+            "exceeds the fall."
         )
 
 
@@ -176,7 +181,8 @@ def _square_law(draft: Draft) -> None:
     worst = min(draft.tests.values(), key=lambda test: test.p_value)
     if worst.p_value * len(draft.tests) < 0.05:
         draft.warnings.append(
-            f"It is not true that {worst.hypothesis}: the exponent is {worst.difference.scaled(1.0, 2.0)}, {p_text(worst.p_value)}. K then depends on the flow."
+            f"It is not true that {worst.hypothesis}: the exponent is {worst.difference.scaled(1.0, 2.0)}, "
+            f"{p_text(worst.p_value)}. K then depends on the flow."
         )
     else:
         draft.findings.append(f"The loss is consistent with v² at {counted(len(draft.tests), 'setting')} tested.")
@@ -200,7 +206,8 @@ def _against_setting(draft: Draft, table: pd.DataFrame, against: str) -> list[Cu
             f"K against {against.replace('_', ' ')} {symbol}, {series}", estimates, forms, len(rows), fit.variance**0.5
         )
         draft.findings.append(
-            f"For {series}, {forms[0]}, where {symbol} is the {against.replace('_', ' ')}; the scatter about it is {percent(fit.variance**0.5)}."
+            f"For {series}, {forms[0]}, where {symbol} is the {against.replace('_', ' ')}; the scatter about it "
+            f"is {percent(fit.variance**0.5)}."
         )
         grid = np.linspace(x.min(), x.max(), 40)
         curves.append(
@@ -240,7 +247,8 @@ def _diffuser_law(draft: Draft, table: pd.DataFrame) -> None:
     )
     if cones["angle"].nunique() < 3:
         draft.warnings.append(
-            f"The diffuser law rests on {len(cones)} points at only two angles, which cannot show that it is a power law."
+            f"The diffuser law rests on {len(cones)} points at only two angles, which cannot show that it "
+            "is a power law."
         )
 
 
@@ -260,7 +268,8 @@ def _compare(draft: Draft, against: str) -> list[Curve]:
             curves.append(Curve(title, np.sort(x), predicted[np.argsort(x)]))
     if not found:
         draft.assumptions.append(
-            "No other published value applies. Name the fitting (elbow, bend, gate valve, cock, throttle valve), or give downstream_diameter."
+            "No other published value applies. Name the fitting (elbow, bend, gate valve, cock, throttle "
+            "valve), or give downstream_diameter."
         )
     if any(name in ("rennels_diffuser", "rennels_bend") for name, _, _ in found):
         draft.assumptions.append(

@@ -22,12 +22,13 @@ def screen(
         residuals = y - design @ np.linalg.lstsq(design * weights[:, None], y * weights, rcond=None)[0]
         weights = np.maximum(np.abs(residuals), floor / 100) ** -0.5
     far = np.abs(residuals) > floor
+    if not 0 < far.sum() < min(len(y) / 2, len(y) - design.shape[1]):
+        return keep
     try:
-        fit = fit_linear(y[~far], design[~far]) if 0 < far.sum() < len(y) / 2 else None
+        fit = fit_linear(y[~far], design[~far])
     except FitError:
-        fit = None
-    for index in np.flatnonzero(far) if fit and fit.dof else []:
-        assert fit is not None
+        return keep
+    for index in np.flatnonzero(far):
         expected = fit.combine(design[index], new_run=True)
         gap = y[index] - expected.value
         if abs(gap) > floor and not t_probability(gap / expected.stderr, fit.dof) * len(y) > 0.002:

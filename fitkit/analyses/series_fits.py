@@ -31,9 +31,10 @@ def power_fit(
 
 
 def fitted_curve(fit: PowerLawFit, series: str, x_scale: float = 1.0, y_scale: float = 1.0) -> Curve:
-    x = np.linspace(*fit.ranges[fit.x[0]], 50)
-    band = fit.predict({fit.x[0]: x})
-    return Curve(series, x * x_scale, *(floats(band[name]) * y_scale for name in ("value", "low", "high")), series)
+    start, end = fit.ranges[fit.x[0]]
+    x = np.linspace(start, end, 50)
+    value, low, high = floats(fit.predict({fit.x[0]: x})[["value", "low", "high"]]).T * y_scale
+    return Curve(series, x * x_scale, value, low, high, series)
 
 
 def law_key(name: str, series: str, draft: Draft) -> str:

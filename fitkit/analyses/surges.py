@@ -41,7 +41,8 @@ def analyze_surges(draft: Draft) -> Analysis:
             )
             if test.rejected:
                 draft.warnings.append(
-                    f"'{series}': the surge goes as v^{slope.scaled(1.0, 1.0).digits}, not as v, so one wave speed does not describe it."
+                    f"'{series}': the surge goes as v^{slope.scaled(1.0, 1.0).digits}, not as v, so one wave "
+                    "speed does not describe it."
                 )
         temperature = float(np.nan_to_num(runs["temperature"].mean(), nan=20.0))
         modulus = runs["bulk_modulus"].mean() if "bulk_modulus" in runs else water_bulk_modulus(temperature)

@@ -19,6 +19,8 @@ def floats(values: Any) -> Array:
 def positive(values: Any) -> Array:
     """The values, with NaN for each that is not a finite positive number."""
     array = floats(values)
+    if array.size > 1000 and array.min() > 0 and array.max() < np.inf:
+        return array
     return np.where((array > 0) & (array < np.inf), array, np.nan)
 
 

@@ -1,6 +1,7 @@
 """A fitted power law written out, to the digits that its uncertainty supports."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fitkit.core.estimate import Estimate
@@ -13,7 +14,7 @@ _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\texta
 class Equation:
     response: str
     coefficient: Estimate
-    powers: list[tuple[str, Estimate]]
+    powers: Sequence[tuple[str, Estimate]]
     constant: Estimate | None = None
 
     def text(self) -> str:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 NAN = math.nan
@@ -93,4 +94,5 @@ def p_text(p_value: float) -> str:
 
 
 def parameter_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
-    return pd.DataFrame([astuple(each) for each in estimates.values()], index=list(estimates), columns=COLUMNS)
+    values = np.array([[each.value, each.stderr, each.low, each.high] for each in estimates.values()], dtype=float)
+    return pd.DataFrame(values, index=list(estimates), columns=COLUMNS)

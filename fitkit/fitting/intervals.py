@@ -55,7 +55,7 @@ def _resampling_units(sample: Sample) -> Array:
 
 
 def _draws(units: int, count: int, seed: int) -> Iterator[Array]:
-    random, block = np.random.default_rng(seed), max(1, 2_000_000 // units)
+    random, block = np.random.default_rng(seed), max(1, 30_000 // units)
     for start in range(0, count, block):
         progress.stage(f"Bootstrap refit {start + 1:,} of {count:,}")
         yield random.integers(units, size=(min(block, count - start), units))
@@ -78,16 +78,17 @@ def bootstrap_linear(problem: Problem, count: int, seed: int) -> Array:
     weights, size, codes = problem.log_weights(), problem.count, _resampling_units(problem.sample)
     both = np.column_stack([problem.axes, np.log(problem.sample.y) - problem.base]) * weights[:, None]
     shares = np.column_stack([np.bincount(codes, left * right) for left in both.T[:size] for right in both.T])
-    units, found = len(shares), []
+    units, totals = len(shares), []
     typical = np.linalg.slogdet(both[:, :size].T @ both[:, :size])[1]
     for block in _draws(units, count, seed):
         block += units * np.arange(len(block))[:, None]
         times = np.bincount(block.ravel(), minlength=block.size).reshape(block.shape)
-        sums = (times.astype(float) @ shares).reshape(-1, size, size + 1)
-        with np.errstate(divide="ignore"):
-            sums = sums[np.linalg.slogdet(sums[..., :size])[1] > typical - 25]
-        found.append(np.linalg.solve(sums[..., :size], sums[..., size:])[..., 0])
-    return floats(np.concatenate(found) @ problem.to_full.T + problem.origin)
+        totals.append(times.astype(float) @ shares)
+    sums = np.concatenate(totals).reshape(-1, size, size + 1)
+    with np.errstate(divide="ignore"):
+        sums = sums[np.linalg.slogdet(sums[..., :size])[1] > typical - 25]
+    points = np.linalg.solve(sums[..., :size], sums[..., size:])[..., 0]
+    return floats(points @ problem.to_full.T + problem.origin)
 
 
 def expanded_percentiles(values: Array, units: int, dof: float) -> Array:

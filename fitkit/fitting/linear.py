@@ -21,7 +21,7 @@ class LinearFit:
         """A weighted sum of the parameters; with `new_run`, widened by the scatter of one more observation."""
         vector = floats(weights)
         variance = vector @ self.covariance @ vector + (self.variance if new_run else 0.0)
-        return Estimate.from_t(vector @ self.values, abs(variance) ** 0.5, self.dof)
+        return Estimate.from_t(float(vector @ self.values), abs(variance) ** 0.5, self.dof)
 
     def estimate(self, index: int) -> Estimate:
         return self.combine(np.eye(len(self.values))[index])

@@ -230,10 +230,10 @@ def _parameters(fit: _Fit, labels: list[str], covariance: Array, ends: Array) ->
             Estimate(value, np.sqrt(abs(covariance[index, index])), low, high) if moves[index] else Estimate(value)
         )
         estimates[name] = estimate.exp().scaled(fit.solution.sign) if term == COEFFICIENT else estimate
-    frame = parameter_frame(estimates)
-    if not np.isfinite(frame["value"]).all() or frame["value"].iloc[0] == 0:
+    values = [each.value for each in estimates.values()]
+    if not np.isfinite(values).all() or values[0] == 0:
         raise FitError("The coefficient is too large or small to store. Rescale x so that it lies near 1.")
-    return frame
+    return parameter_frame(estimates)
 
 
 def _residual_frame(fit: _Fit) -> pd.DataFrame:
@@ -283,6 +283,13 @@ def _disagreement(fit: _Fit) -> list[str]:
     """Tells when the choice between the log and nls methods decides an exponent."""
     if fit.method not in ("log", "nls") or fit.exact() or (fit.sample.y <= 0).any():
         return []
+    if fit.method == "log" and fit.sample.sigma is None and not (fit.model.constant or fit.bounds):
+        # One Gauss–Newton step towards the direct fit shows when there is no need to make it.
+        problem, fitted = Problem(fit.model, fit.sample), fit.fitted()
+        step = np.linalg.lstsq(problem.axes * fitted[:, None], fit.sample.y - fitted, rcond=None)[0]
+        moves = (problem.to_full @ step)[[term != COEFFICIENT for term in fit.model.terms.values()]]
+        if np.abs(moves).max() < 0.005:
+            return []
     with suppress(FitError):
         other = solve_bounded(solve_nls if fit.method == "log" else solve_log, fit.asked, fit.sample, fit.bounds)[1]
         log, direct = (fit.solution, other) if fit.method == "log" else (other, fit.solution)

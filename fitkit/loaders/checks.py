@@ -10,12 +10,7 @@ from fitkit.loaders.notes import Notes
 from fitkit.quantities import DERIVED, QUANTITIES
 
 _SAMPLE = 5000
-# Each slip, as the factors that it puts on f and on Re.
-_SLIPS = {
-    "the loss is {} too large or small: check the unit of the head, pressure, gradient or length": (1, 0),
-    "the flow is {} too large or small: check the unit of the flow, volume, time or velocity": (-2, 1),
-}
-_BORE_SLIP = "the diameter is {} too large or small: check its unit, and that it is not the radius"
+Slips = dict[str, tuple[float, float]]  # what went wrong → the factors that it puts on f and on Re; likeliest first
 
 
 def disagreements(frame: pd.DataFrame) -> dict[str, tuple[float, Array]]:
@@ -64,10 +59,11 @@ def _distance(reynolds: Array, factor: Array, rough: float) -> float:
 
 
 def check_plausible(frame: pd.DataFrame, from_flow: bool, tabulated: bool, notes: Notes) -> None:
+    frame = frame.iloc[:: len(frame) // _SAMPLE + 1]
     usable = np.flatnonzero(
         np.isfinite(floats(frame["friction_factor"]) + floats(frame["reynolds"])) & frame["problem"].isna()
     )
-    sample = frame.iloc[usable[:: len(usable) // _SAMPLE + 1]]
+    sample = frame.iloc[usable]
     if sample.empty:
         return
     reynolds, factor = floats(sample["reynolds"]), floats(sample["friction_factor"])
@@ -93,39 +89,40 @@ def _verdict(reynolds: Array, factor: Array, from_flow: bool, tabulated: bool) -
         # A pipe that rough would have a flat friction factor.
         if np.polyfit(np.log(reynolds), np.log(factor), 1)[0] > -0.17:
             return ""
-    slips = (
-        {
-            f"a factor of {size:g} is in the friction factor itself": (size ** np.sign(from_smooth), 1.0)
-            for size in (10, 100, 1000)
-        }
-        if tabulated
-        else {}
-    )
-    if tabulated:
-        slips["the column is Fanning's factor: give --col 'fanning_factor=HEADER'"] = (1 / 4, 1.0)
-        slips["the column is τ/ρv²: give --col 'shear_coefficient=HEADER'"] = (1 / 8, 1.0)
-        slips["Darcy's factor was multiplied by 4, as if it were Fanning's"] = (4.0, 1.0)
-    else:
-        bore = {_BORE_SLIP: (5, -1) if from_flow else (1, 1)}
-        for (text, powers), sizes in zip(
-            {**_SLIPS, **bore}.items(),
-            ((4, 10, 100, 1000), (10, 60, 100, 1000, 3600), (2, 10, 25.4, 1000)),
-            strict=True,
-        ):
-            for size in sizes:
-                for way, signed in (("large", size), ("small", 1 / size)):
-                    slips[text.format(f"{size:g} times").replace("large or small", way)] = (
-                        signed ** powers[0],
-                        signed ** powers[1],
-                    )
+    slips = _table_slips(from_smooth > 0) if tabulated else _unit_slips(from_flow)
 
     def misfit(slip: str) -> float:
-        return (
-            abs(_distance(reynolds / slips[slip][1], factor / slips[slip][0], rough=0.0))
-            + 0.02 * list(slips).index(slip) ** 0.5
-        )
+        on_factor, on_reynolds = slips[slip]
+        rarity = 0.02 * float(np.sqrt(list(slips).index(slip)))
+        return abs(_distance(reynolds / on_reynolds, factor / on_factor, rough=0.0)) + rarity
 
     likeliest = min(slips, key=misfit)
     cause = f"Most likely {likeliest}." if misfit(likeliest) < 0.7 else "Check the units of every column."
     way = "above" if from_smooth > 0 else "below"
-    return f"have a friction factor about {np.exp(abs(from_smooth)):.2g} times {way} a smooth pipe's, which is not plausible. {cause}"
+    return (
+        f"have a friction factor about {np.exp(abs(from_smooth)):.2g} times {way} a smooth pipe's, which is not "
+        f"plausible. {cause}"
+    )
+
+
+def _table_slips(too_large: bool) -> Slips:
+    return {
+        "the column is Fanning's factor: give --col 'fanning_factor=HEADER'": (1 / 4, 1.0),
+        "the column is τ/ρv²: give --col 'shear_coefficient=HEADER'": (1 / 8, 1.0),
+        "Darcy's factor was multiplied by 4, as if it were Fanning's": (4.0, 1.0),
+        **{f"the column carries a factor of {n}": (n if too_large else 1 / n, 1.0) for n in (10, 100, 1000)},
+    }
+
+
+def _unit_slips(from_flow: bool) -> Slips:
+    readings = (
+        ("loss", "the unit of the head, pressure, gradient or length", (1, 0), (4, 10, 100, 1000)),
+        ("flow", "the unit of the flow, volume, time or velocity", (-2, 1), (10, 60, 100, 1000, 3600)),
+        ("diameter", "its unit, and that it is not the radius", (5, -1) if from_flow else (1, 1), (2, 10, 25.4, 1000)),
+    )
+    return {
+        f"the {name} is {size:g} times too {way}: check {remedy}": (signed ** powers[0], signed ** powers[1])
+        for name, remedy, powers, sizes in readings
+        for size in sizes
+        for way, signed in (("large", size), ("small", 1 / size))
+    }

@@ -76,7 +76,7 @@ class Derivation:
             )
 
     def best(self, routes: Iterable[Route], reported: str = "") -> Array | None:
-        """Routes come rawest first. The user's own choice excludes the rest; a later one fills an earlier one's gaps."""
+        """Routes come rawest first. The user's choice excludes the rest; a later one fills an earlier one's gaps."""
         ready = [route for route in routes if self.has(*route[0])]
         ready = [route for route in ready if self.is_explicit(*route[0])][:1] or ready
         ready = [r for r in ready if all(self.readings.found[n][0].strength > BY_UNIT for n in r[0])] or ready
@@ -133,7 +133,8 @@ class Derivation:
         if "temperature" in self.readings.names():
             return self.take("temperature")
         self.notes.warn(
-            f"No temperature is given, so {DEFAULT_TEMPERATURE:g} °C was assumed. Set it with --set 'temperature=… degC'."
+            f"No temperature is given, so {DEFAULT_TEMPERATURE:g} °C was assumed. Set it with --set "
+            "'temperature=… degC'."
         )
         return np.full(self.readings.count, DEFAULT_TEMPERATURE)
 

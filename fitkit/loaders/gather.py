@@ -77,7 +77,7 @@ def _holds_readings(column: Column, table: Table, notes: Notes) -> bool:
     if QUANTITIES[heading.quantity].role == "label":
         return not column.blank().all()
     values = replace(table, decimal=".").numbers(column, notes).values
-    counts_runs = heading.unit is None and len(values) > 2 and values[0] <= 1 and (np.diff(values) == 1).all()
+    counts_runs = heading.unit is None and len(values) > 2 and values[0] <= 1 and (np.diff(values[:1000]) == 1).all()
     return (
         bool(np.isfinite(values).any() or (heading.strength > BY_UNIT and heading.unit and not column.blank().all()))
         and not counts_runs

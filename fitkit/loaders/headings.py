@@ -143,7 +143,7 @@ def _match(name: str, unit: Unit | None) -> Heading:
     number = int(index[1]) if index else None
     ranked = sorted(_candidates(typed), key=lambda each: each[:2], reverse=True)
     if unit is None:  # among equals, a pure number is the likelier to go without a unit
-        ranked.sort(key=lambda each: (each[0], each[0] == SYMBOL and not each[2].unit), reverse=True)
+        ranked.sort(key=lambda each: (each[0], each[0] >= SYMBOL and not each[2].unit), reverse=True)
     for strength, _, named in ranked:
         if quantity := suited(named, unit):
             flaw = "has no unit" if unit is None and quantity.unit else ""

@@ -87,7 +87,7 @@ def has_tap_row(run: Derivation) -> bool:
 
 
 def drop_routes(run: Derivation, may_swap: bool) -> list[Route]:
-    """The fall in head between two taps. With `may_swap`, heads that all rise are taken as named the other way round."""
+    """The fall in head between two taps. With `may_swap`, heads that all rise are taken the other way round."""
 
     def difference(upstream: Reading, downstream: Reading) -> Array:
         drop = head(run, upstream, zeroed=True) - head(run, downstream)

@@ -223,7 +223,8 @@ def _from_tables(
         and kind == "friction"
     ):
         notes.warn(
-            "Many runs stand twice in the file, which makes intervals too narrow. Pick one table with --sheet or --range."
+            "Many runs stand twice in the file, which makes intervals too narrow. Pick one table with "
+            "--sheet or --range."
         )
     listing = [_listing(table, reading, len(blocks) > 1, notes) for table, reading in used]
     budget = uncertainty.budget(shares) or origin.budget

@@ -3,11 +3,11 @@
 import io
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fitkit.core.arrays import Array
 from fitkit.loaders.cells import NUMBER, TEXT, cell_kind
 from fitkit.loaders.headings import is_summary
 from fitkit.loaders.layout import find_tables
@@ -17,11 +17,14 @@ from fitkit.loaders.text_grid import text_grid
 from fitkit.quantities import QUANTITIES
 
 LONG_FROM = 200_000  # characters
-_HEAD = 30_000
+_HEAD = 8_000
 
 
-def long_table(text: str, delimiter: str, decimal: str, notes: Notes) -> Table | None:
-    """None unless the file is one plain table, in which case it equals what the general reader gives."""
+def long_table(text: str, delimiter: str, decimal: str, notes: Notes, path: str | None) -> Table | None:
+    """None unless the file is one plain table, in which case it equals what the general reader gives.
+
+    `path` is a file that holds exactly this text in UTF-8; pandas reads a path on several cores.
+    """
     head = text[: text.rfind("\n", 0, _HEAD) + 1]
     if delimiter not in ",;\t" or not head:
         return None
@@ -36,13 +39,14 @@ def long_table(text: str, delimiter: str, decimal: str, notes: Notes) -> Table |
     if mark == delimiter:
         return None
     labels = [each for each in body if _is_label(each)]
-    data, width = text.rstrip().encode(), max(map(len, grid.rows[-len(table.rows) :]))
+    width = max(map(len, grid.rows[-len(table.rows) :]))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                io.BytesIO(data),
+                path or io.BytesIO(text.encode()),
+                compression=None,
                 sep=delimiter,
                 header=None,
                 names=range(max(width, body[-1].place + 1)),
@@ -51,15 +55,17 @@ def long_table(text: str, delimiter: str, decimal: str, notes: Notes) -> Table |
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 decimal=mark,
-                dtype={each.place: "category" for each in labels},
+                dtype={each.place: object for each in labels},
                 keep_default_na=False,
                 na_values=[""],
                 float_precision="round_trip" if table.find("problem") else None,
             )
-    except (ValueError, pd.errors.ParserWarning):
+    except (ValueError, OSError, pd.errors.ParserWarning):
         return None
     last_cells = text[-_HEAD:].rstrip("\r\n").rsplit("\n", 1)[-1].count(delimiter) + 1
-    if len(frame) != data.count(b"\n") + 2 - first or (last_cells < width and not text.endswith("\n")):
+    if len(frame) != text.count("\n") + (not text.endswith("\n")) + 1 - first or (
+        last_cells < width and not text.endswith("\n")
+    ):
         return None
     columns = [
         replace(each, cells=each.cells[:1].repeat(len(frame)) if each.constant else _cells(frame[each.place]))
@@ -83,12 +89,14 @@ def _is_label(column: Column) -> bool:
     return quantity.role == "label" if quantity else not any(cell_kind(cell) == NUMBER for cell in column.cells)
 
 
-def _cells(series: pd.Series) -> Array:
+def _cells(series: pd.Series) -> Any:
+    """Text comes back as a Categorical, which serves as an array and is quick to tell apart again."""
     if series.dtype.kind in "fiu":
         return np.asarray(series, dtype=float)
-    codes, values = pd.factorize(series)
+    codes, values = pd.factorize(series.to_numpy(dtype=object))
     cells = [each.strip() if isinstance(each, str) else float(each) for each in values]
-    return np.array([*cells, ""], dtype=object)[codes]
+    merged, distinct = pd.factorize(np.array([*cells, ""], dtype=object))
+    return pd.Categorical.from_codes(merged[codes], pd.Index(distinct, dtype=object), validate=False)
 
 
 def _has_layout(column: Column, numeric: bool) -> bool:

@@ -143,7 +143,7 @@ def from_column(quantity: Quantity, column: Column, unit: Unit | None, table: Ta
             values, bad = np.where(bare, np.nan, values), bad | bare
         if quantity.name == "time":
             values = _clock_times(column, values, unit, notes)
-        unit, unreadable = main, np.where(bad, column.texts(), None) if bad.any() else None
+        unit, unreadable = main, np.where(bad, column.texts(), np.array(None)) if bad.any() else None
     if quantity.role != "reading":
         values = _fill(quantity, column, values, notes)
     if unit and re.search("gal|gp[mh]", unit.text, re.I) and not re.search("imp|uk|igpm|us", unit.text, re.I):

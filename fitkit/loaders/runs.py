@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from fitkit.core.arrays import Array
 from fitkit.formulas.properties import TEMPERATURE_RANGE
@@ -56,6 +58,10 @@ def is_valid(name: str, values: Array) -> Array:
     return np.asarray(np.isfinite(values) if QUANTITIES[name].signed else (values > 0) & (values < np.inf))
 
 
+def _unreadable(title: str, texts: Array, index: int) -> str:
+    return f"'{title}' holds '{texts[index][:40]}', which cannot be read"
+
+
 def problems(derived: Derived, table: Table) -> Array:
     """Text for each run that cannot be used, None for the rest."""
     found = np.full(len(table.rows), None, dtype=object)
@@ -64,15 +70,15 @@ def problems(derived: Derived, table: Table) -> Array:
 
     def explain(rows: Array, text: str | Callable[[int], str]) -> None:
         indexes = np.flatnonzero(rows & open_rows)
-        found[indexes] = text if isinstance(text, str) else [text(index) for index in indexes]
+        found[indexes] = text if isinstance(text, str) else [text(int(index)) for index in indexes]
         open_rows[indexes] = False
 
     if table.flaws:
         explain(np.isin(table.rows, list(table.flaws)), lambda index: table.flaws[table.rows[index]])
     used = [each for each in derived.run.used if each.values.dtype != object]
     for each in used:
-        if (texts := each.unreadable) is not None:
-            explain(texts != None, lambda index: f"'{each.title}' holds '{texts[index][:40]}', which cannot be read")  # noqa: B023, E711
+        if each.unreadable is not None:
+            explain(pd.notna(each.unreadable), partial(_unreadable, each.title, each.unreadable))
     if not bad.any():
         return found
     for each in used:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ from fitkit.loaders.table import Column, Table
 from fitkit.loaders.text_grid import find_delimiter, text_grid
 from fitkit.loaders.workbook import as_cell, is_workbook, workbook_grids
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def source_name(source: Source) -> str:
@@ -68,9 +69,10 @@ def read_tables(
                 raise InputError("it is a text file, which has no sheets. Leave out --sheet.")
             text = decode(data, encoding, notes)
             delimiter = find_delimiter(text)
-            fast = long_table(text, delimiter, decimal or "", notes) if len(text) > LONG_FROM and not cells else None
-            if fast:
-                return [replace(fast, decimal=decimal or "")], origin
+            if len(text) > LONG_FROM and not cells:
+                plain_file = text.isascii() and len(text) == len(data) and origin.paths and Path(source).is_file()
+                if fast := long_table(text, delimiter, decimal or "", notes, origin.paths[0] if plain_file else None):
+                    return [replace(fast, decimal=decimal or "")], origin
             grids = [text_grid(text, delimiter)]
         tables = find_tables([grid.cropped(cells) for grid in grids] if cells else grids, notes)
     if not tables:

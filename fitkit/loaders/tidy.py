@@ -25,14 +25,24 @@ _REGIMES = np.array(["laminar", "transitional", "turbulent", None], dtype=object
 
 def assemble(columns: Mapping[str, Array], kind: str) -> pd.DataFrame:
     """The fixed columns first, then any others."""
-    unknown = np.full(len(columns["row"]), np.nan)
-    whole = {name: columns.get(name, unknown) for name in TIDY_COLUMNS} | dict(columns)
+    count = len(columns["row"])
+    whole = {name: columns[name] if name in columns else np.full(count, np.nan) for name in TIDY_COLUMNS}
+    whole |= dict(columns)
     reynolds = positive(whole["reynolds"])
-    regime = np.where(np.isnan(reynolds), 3, (reynolds >= LAMINAR_BELOW).astype(int) + (reynolds >= TURBULENT_FROM))
+    regime = (reynolds >= LAMINAR_BELOW).astype(np.int8) + (reynolds >= TURBULENT_FROM)
+    regime[np.isnan(reynolds)] = 3
     whole["regime"] = _REGIMES[regime]
     if kind == "friction":
         whole["froude"] = positive(whole["velocity"]) / np.sqrt(GRAVITY * positive(whole["diameter"]))
-    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in whole.items()}, copy=False)
+    # Copying a million rows is slow, so only a column that shares its memory with something else is copied.
+    seen: set[int] = set()
+    for name, values in whole.items():
+        if id(values) in seen or not values.flags.owndata:
+            whole[name] = values.copy()
+        seen.add(id(values))
+    return pd.DataFrame(
+        {name: pd.Series(each, dtype=each.dtype, copy=False) for name, each in whole.items()}, copy=False
+    )
 
 
 def default_series(columns: Mapping[str, Array]) -> Array:
@@ -44,7 +54,7 @@ def default_series(columns: Mapping[str, Array]) -> Array:
     ):
         if name in columns and np.isfinite(columns[name]).any():
             codes, values = pd.factorize(columns[name])
-            return np.array([*map(label, values), "unknown"], dtype=object)[codes]
+            return np.array([*map(label, values), "unknown"], dtype=object).take(np.asarray(codes))
     return np.full(count, "all runs", dtype=object)
 
 
@@ -87,7 +97,8 @@ def refresh(columns: dict[str, Array], notes: Notes) -> None:
         if (stale := np.isfinite(values) & ~np.isclose(values, columns[name], rtol=1e-9, atol=0)).any():
             if (edited := stale & ~np.isclose(values, columns[name], rtol=1e-3, atol=0)).any():
                 notes.warn(
-                    f"'{name}' did not match the other columns in {named_rows('row', columns['row'][edited])}, and was redone."
+                    f"'{name}' did not match the other columns in {named_rows('row', columns['row'][edited])}, "
+                    "and was redone."
                 )
             columns[name] = np.where(stale, values, columns[name])
     fine = pd.isna(columns["problem"])

@@ -85,8 +85,8 @@ def budget(parts: list[tuple[Shares, Array]]) -> list[dict[str, Any]]:
     for shares, usable in parts:
         for (instrument, name), variance in shares.items():
             totals[instrument][name] += float(variance[usable].sum()) / runs
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"instrument": instrument, "shared": instrument in SHARED, **{name: v**0.5 for name, v in variances.items()}}
         for instrument, variances in totals.items()
     ]
-    return sorted(rows, key=lambda row: -float(row["friction_factor"] or row["velocity"]))  # type: ignore[arg-type]
+    return sorted(rows, key=lambda row: -float(row["friction_factor"] or row["velocity"]))

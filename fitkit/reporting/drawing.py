@@ -33,7 +33,7 @@ def thinned(points: pd.DataFrame, most: int = MOST_POINTS) -> pd.DataFrame:
     """A seeded sample that keeps the runs set aside, and the highest and lowest."""
     if len(points) <= most:
         return points
-    chosen = [
+    chosen: list[Any] = [
         np.random.default_rng(0).choice(len(points), most, replace=False),
         [points["y"].argmin(), points["y"].argmax()],
     ]
@@ -113,7 +113,7 @@ def draw_points(ax: Any, points: pd.DataFrame, style: dict[str, tuple[str, str]]
     for name in style or [None]:
         colour, marker = style.get(name or "", (COLOURS[0], "o"))
         own = (points["series"] == name).to_numpy() if style else np.ones(len(points), dtype=bool)
-        look = {
+        look: dict[str, Any] = {
             "linestyle": "",
             "marker": marker,
             "color": colour,

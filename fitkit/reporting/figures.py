@@ -111,7 +111,8 @@ def residuals(result: Any, name: str | None = None, ax: Any = None, legend: bool
 
 def law_chart(fits: dict[str, PowerLawFit]) -> Chart:
     first = next(iter(fits.values()))
-    single, marks, curves = len(first.x) == 1, [], []
+    single, marks = len(first.x) == 1, []
+    curves: list[Curve] = []
     for key, fit in fits.items():
         runs = fit.residuals.assign(series=key or fit.residuals.get("group", "runs"))
         bars = {"low": runs["y"] - runs["sigma"], "high": runs["y"] + runs["sigma"]} if "sigma" in runs else {}

@@ -12,7 +12,10 @@ NOTE = (
     "No installed font has some characters of the labels, so figures and PDFs show their code points, such as U+5869. "
     "Install a font such as Noto Sans CJK to see them."
 )
-_WIDE_FONTS = "cjk|noto ?sans ?(jp|sc|tc)|source ?han|ipa|yugoth|meiryo|msgothic|msyh|simhei|hiragino|ヒラギノ|pingfang|wqy|takao|arial ?unicode"
+_WIDE_FONTS = (
+    "cjk|noto ?sans ?(jp|sc|tc)|source ?han|ipa|yugoth|meiryo|msgothic|msyh|simhei|hiragino|ヒラギノ|pingfang|wqy|"
+    "takao|arial ?unicode"
+)
 
 
 class MissingGlyphs(UserWarning):

@@ -30,7 +30,9 @@ def markdown_block(block: Block, folder: str = "") -> str:
         case Bullets(items):
             return "\n".join(f"- {escaped(item)}" for item in items)
         case Picture(name, title, _, caption):
-            return f"![{escaped(title)}]({quote(f'{folder}/{name}.png')})\n\n**{escaped(title)}.** {escaped(caption)}".strip()
+            return (
+                f"![{escaped(title)}]({quote(f'{folder}/{name}.png')})\n\n**{escaped(title)}.** {escaped(caption)}"
+            ).strip()
         case Table(headers, rows, numeric, caption, links):
             cells = [[escaped(cell) for cell in row] for row in (headers, *rows)]
             for row, link in zip(cells[1:], links, strict=False):

@@ -96,7 +96,10 @@ def _budget(result: Analysis) -> Table | None:
         return None
     budget = result.tables["uncertainty_budget"]
     shown = budget.assign(**{name: budget[name].map(percent) for name in DERIVED})
-    caption = "What each instrument contributes, as one standard deviation. A shared error does not average out over a pipe's runs."
+    caption = (
+        "What each instrument contributes, as one standard deviation. A shared error does not average out "
+        "over a pipe's runs."
+    )
     return tables.table(shown, caption, dict(zip(DERIVED, ("v", "I", "Re", "f"), strict=True)))
 
 

@@ -31,7 +31,10 @@ def fit_document(result: PowerLawFit | FitSet) -> Document:
     laws = {key or group: equation for key, fit in fits.items() for group, equation in fit.equations().items()}
     findings = [f"{group}: {equation.text()}" if group else equation.text() for group, equation in laws.items()]
     findings = findings[:40] + [f"… and {len(findings) - 40} more."] * (len(findings) > 40)
-    text = f"Fitted to {counted(sum(fit.runs for fit in fits.values()), 'run')} by {_METHODS[first.method]}, with {first.interval} intervals."
+    text = (
+        f"Fitted to {counted(sum(fit.runs for fit in fits.values()), 'run')} by {_METHODS[first.method]}, with "
+        f"{first.interval} intervals."
+    )
     if len(fits) == 1 and first.scatter > 0:
         text += f" One run scatters by {f'{first.scatter:.3g}' if first.method == 'nls' else percent(first.scatter)}."
     if len(fits) == 1 and first.chi_square >= 0:
@@ -47,7 +50,8 @@ def fit_document(result: PowerLawFit | FitSet) -> Document:
         *["These data are simulated."] * result.source.simulated,
     ]
     findings += [
-        f"{key + ': ' if key else ''}The exponent of {test.hypothesis} is {'' if test.rejected else 'not '}rejected: the difference is {test.difference}, {p_text(test.p_value)}."
+        f"{key + ': ' if key else ''}The exponent of {test.hypothesis} is "
+        f"{'' if test.rejected else 'not '}rejected: the difference is {test.difference}, {p_text(test.p_value)}."
         for key, fit in fits.items()
         for test in fit.tests
     ]
@@ -100,7 +104,8 @@ def reproduction_document(result: Reproduction) -> Document:
     ]
     rule = (
         "Unless a note says otherwise, a tolerance is one unit of the last printed digit or, for a fitted value, the "
-        "half-width of its 95 % interval. A claim that something differs holds when the computed gap exceeds the tolerance."
+        "half-width of its 95 % interval. A claim that something differs holds when the computed gap "
+        "exceeds the tolerance."
     )
     blocks = [
         *section("Findings", Paragraph(f"Of {counted(len(claims), 'claim')}, {tally}. {rule}")),
@@ -171,7 +176,10 @@ def runs_document(runs: pd.DataFrame) -> Document:
         caption=f"The first 8 of {len(runs):,}; --out runs.csv writes them all." * (len(runs) > 8),
     )
     blocks = [*read, *section("Runs", tables.table(preview)), *rest, *input_section(source)]
-    subtitle = f"{counted(len(runs), 'run')} of {KINDS.get(source.kind, 'pipe flow')} in {counted(runs['series'].nunique(), 'series')}"
+    subtitle = (
+        f"{counted(len(runs), 'run')} of {KINDS.get(source.kind, 'pipe flow')} in "
+        f"{counted(runs['series'].nunique(), 'series')}"
+    )
     return Document(
         source.title, subtitle, blocks, [*read, *section("Runs", first), *rest], {name: runs}, name, source.paths
     )

@@ -130,7 +130,8 @@ def render(picture: Picture, suffix: str) -> bytes:
     with matplotlib.rc_context(
         {"svg.hashsalt": "fitkit", "svg.fonttype": "path", "axes.titley": 1.0, "text.usetex": False}
     ):
-        figure = Figure(layout="none")
+        figure = Figure()
+        figure.set_layout_engine("none")
         picture.draw(figure)
         undated: dict[str, Any] = {
             "svg": {"Date": None, "Creator": None},

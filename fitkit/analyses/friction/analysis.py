@@ -100,7 +100,8 @@ def _regimes(draft: Draft, work: pd.DataFrame) -> tuple[Array, Array]:
     draft.status[work.index[between]], draft.status[work.index[~inside]] = "transitional", "outside the range"
     draft.assumptions.append(
         f"Runs count as laminar below Re {LAMINAR_BELOW:,.0f} and as turbulent from {start:,.0f}. "
-        f"Shown but not fitted: {counted(int(between.sum()), 'run')} between, {int((~inside).sum()):,} outside the chosen range."
+        f"Shown but not fitted: {counted(int(between.sum()), 'run')} between, {int((~inside).sum()):,} outside "
+        "the chosen range."
     )
     return turbulent, laminar
 

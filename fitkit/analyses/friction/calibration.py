@@ -64,7 +64,7 @@ def fit_constant(constant: Constant, run: dict[str, Array], start: float | None 
     measured = np.log(run["friction_factor"])
 
     def misfit(value: float) -> Array:
-        return np.nan_to_num(np.log(constant.factor(run, value)) - measured, nan=10.0)
+        return floats(np.nan_to_num(np.log(constant.factor(run, value)) - measured, nan=10.0))
 
     if constant.formula == "colebrook":
         smooth = misfit(0.0)

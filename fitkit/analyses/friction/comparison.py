@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ def compare(draft: Draft, work: pd.DataFrame, laminar: bool) -> dict[str, Array]
         if not np.isfinite(predicted).all():
             undefined.append(entrant.title)
             continue
-        more = {
+        more: dict[str, Any] = {
             "outside": int(entrant.outside.sum()),
             "basis": entrant.basis,
             **_velocity_errors(entrant, work, values),
@@ -103,7 +104,8 @@ def _own(draft: Draft, work: pd.DataFrame, values: Values) -> Iterator[Entrant]:
         needs += ["velocity", "diameter"] if formula.gives != "friction_factor" else []
         if lacking := [name for name in needs if not has(work, name)]:
             raise InputError(
-                f"the formula '{formula.name}' needs the {lacking[0]}, which these runs lack. Give it with --set or --col."
+                f"the formula '{formula.name}' needs the {lacking[0]}, which these runs lack. Give it with "
+                "--set or --col."
             )
         if formula.fitted_to and formula.fitted_to == draft.source.sha256:
             draft.warnings.append(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fitkit.analyses.friction.pipes import codes_of, firsts, has, logs
 from fitkit.analyses.friction.velocity_law import VelocityFit
-from fitkit.analyses.result import Chart, Curve, Draft, points
+from fitkit.analyses.result import Chart, Draft, estimate_curve, points
 from fitkit.core.arrays import Array, centred, floats, group_means
 from fitkit.core.errors import FitError
 from fitkit.core.estimate import Estimate, p_text, percent
@@ -64,7 +64,7 @@ def _temperature_steps(temperature: Array) -> Array:
 
 def _m_chart(against: str, label: str, table: pd.DataFrame, x: pd.Series, common: Estimate, log: str) -> Chart:
     ends = floats([x.min(), x.max()])
-    band = Curve("common m", ends, *(np.full(2, each) for each in (common.value, common.low, common.high)))
+    band = estimate_curve("common m", ends, [common, common])
     marks = points(table["series"], x, table["value"], low=table["low"], high=table["high"])
     return Chart(
         f"Exponent m against {against}",
@@ -105,7 +105,8 @@ def _drift(draft: Draft, name: str, table: pd.DataFrame, x: Array, per: str) -> 
         test = draft.tests[f"m_against_{name}"] = interval_test(f"m does not drift with {name}", slope)
         if test.rejected:
             draft.findings.append(
-                f"m drifts with {name}, by {slope} {per} ({p_text(test.p_value)}). Differing ranges of Re can do that too."
+                f"m drifts with {name}, by {slope} {per} ({p_text(test.p_value)}). Differing ranges of Re "
+                "can do that too."
             )
 
 
@@ -138,6 +139,7 @@ def check_curvature(draft: Draft, y: Array, x: Array, line: Array) -> None:
     p = f_probability(gain, able.sum(), float(bent.squares[able].sum()), bent.dof[able].sum())
     if p < LEVEL and gain / runs > 0.002**2:
         draft.warnings.append(
-            f"A power law does not fit the whole range: the residuals curve ({p_text(p)}) by {percent((gain / runs) ** 0.5)} "
+            f"A power law does not fit the whole range: the residuals curve ({p_text(p)}) by "
+            f"{percent((gain / runs) ** 0.5)} "
             "RMS in f, so each exponent is an average over these runs. Narrow the range with --re-min and --re-max."
         )

@@ -37,7 +37,8 @@ def velocity(draft: Draft, found: Laws, work: pd.DataFrame) -> None:
     stages = found.velocity.viscous if found.velocity.corrected and found.velocity.viscous else stages
     values = f"m = {law.estimate('m')}" + (f" and n = {law.estimate('n')}" if "D" in stages.names else "")
     draft.findings.append(
-        f"The {counted(law.runs, 'turbulent run')} in {counted(pipes, 'pipe')} follow {law.text(draft.settings.units)}. "
+        f"The {counted(law.runs, 'turbulent run')} in {counted(pipes, 'pipe')} follow "
+        f"{law.text(draft.settings.units)}. "
         f"With 95 % intervals, {values}."
     )
     draft.warnings += found.velocity.warnings
@@ -85,7 +86,8 @@ def dimensionless(draft: Draft, found: Laws, work: pd.DataFrame, laminar: pd.Dat
         draft.findings.append(text + ".")
         if found.rhodes_between_pipes and np.ptp(np.log(work["kinematic_viscosity"])) < 1:
             draft.warnings.append(
-                "Rhodes's x comes from the differences between pipes at much the same viscosity, so it only restates the "
+                "Rhodes's x comes from the differences between pipes at much the same viscosity, so it "
+                "only restates the "
                 "diameter exponent, which roughness also moves. A second fluid would test it."
             )
     if law := found.laws.get("laminar"):
@@ -108,7 +110,8 @@ def ranking(draft: Draft) -> None:
         best = scores[0]
         outside = f", though {best['outside']} of the runs lie outside its range" if best["outside"] else ""
         draft.findings.append(
-            f"Of {len(scores)} formulas, {best['title']} comes closest in f, with bias {percent(best['bias'], True)} and "
+            f"Of {len(scores)} formulas, {best['title']} comes closest in f, with bias "
+            f"{percent(best['bias'], True)} and "
             f"RMS error {percent(best['rms'])}{outside}; next is {scores[1]['title']} ({percent(scores[1]['rms'])})."
         )
 
@@ -126,7 +129,8 @@ def budget(draft: Draft, found: Laws, work: pd.DataFrame) -> None:
         return
     draft.findings.append(
         f"The instruments give f an uncertainty of {percent(variances.sum() ** 0.5)} (one standard deviation); "
-        f"the {table['instrument'][0].replace('_', ' ')} dominates, with {100 * variances[0] / variances.sum():.0f} % of the variance."
+        f"the {table['instrument'][0].replace('_', ' ')} dominates, with "
+        f"{100 * variances[0] / variances.sum():.0f} % of the variance."
     )
     bore = table[table["instrument"] == "diameter"]
     if len(bore) and (n := exponents(found.laws).get("n")):
@@ -137,6 +141,7 @@ def budget(draft: Draft, found: Laws, work: pd.DataFrame) -> None:
         ) ** 0.5
         if not 2 * error < n.high - n.value:
             draft.warnings.append(
-                f"The stated bore error, shared by all runs in a pipe, alone makes n uncertain by about ±{2 * error:.2g} "
+                "The stated bore error, shared by all runs in a pipe, alone makes n uncertain by about "
+                f"±{2 * error:.2g} "
                 "(95 %), which is more than the pipes' scatter shows."
             )

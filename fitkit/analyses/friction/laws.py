@@ -25,7 +25,8 @@ def fit_laws(turbulent: pd.DataFrame, laminar: pd.DataFrame, method: str, errors
     found = Laws()
     if len(turbulent) < 3:
         found.gaps.append(
-            f"No turbulent law is given, with {counted(len(turbulent), 'turbulent run')} in range. It takes three or more "
+            f"No turbulent law is given, with {counted(len(turbulent), 'turbulent run')} in range. It "
+            "takes three or more "
             "at different flows with Re ≥ 4000."
         )
     else:
