@@ -46,7 +46,8 @@ _ALL = [
                    "upstream diameter|管径|内径|直径|管内径|口径|管徑|內徑|直徑|durchmesser|innendurchmesser|"
                    "rohrdurchmesser|diametre|diametro|диаметр"),
     Quantity("length", "m", "L|l|ΔL|Δx|L1", role="setting",
-             names="pipe length|test length|tap spacing|tap distance|distance between taps|upstream length|管長|"
+             names="spacing|タップ間距離|测压点间距|messstellenabstand|"
+                   "pipe length|test length|tap spacing|tap distance|distance between|upstream length|管長|"
                    "長さ|区間長|測定区間|測点間距離|管长|长度|長度|lange|laenge|rohrlange|messlange|messstrecke|"
                    "longueur|longitud|comprimento|длина"),
     Quantity("width", "m", role="setting",
@@ -81,7 +82,8 @@ _ALL = [
                    "perte de charge unitaire|gradiente|pendiente|perda de carga unitaria|уклон"),
     Quantity("pressure_gradient", "Pa/m", "dp/dx|dP/dx|Δp/L|ΔP/L|dp/L", names="圧力勾配|压力梯度|比摩阻", by_unit=True),
     Quantity("head_loss", "m", "hf|hL|hl|Δh|ΔH|dh|dH|hv|hw|Hf|h1-h2", column=True, otherwise=_PER_LENGTH,
-             names="head difference|differential head|head drop|friction loss|friction head|loss|manometer|"
+             names="height difference|level difference|"
+                   "head difference|differential head|head drop|friction loss|friction head|loss|manometer|"
                    "manometer reading|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|"
                    "水头损失|沿程损失|水头差|verlusthohe|druckhohenverlust|hohendifferenz|perte de charge|"
                    "pertes de charge|perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора"),
@@ -142,9 +144,11 @@ _ALL = [
     Quantity("branch_flow", "m^3/s", "q3|Qb", names="branch flow rate|branch discharge|分岐流量|支管流量|abzweigstrom"),
     Quantity("branch_diameter", "m", "d3|Db", role="setting", names="branch bore|分岐管径|支管直径|abzweigdurchmesser"),
     Quantity("branch_position", "m", role="setting", signed=True),
-    Quantity("flow_ratio", "", "R|q3/q1|Qb/Q", signed=True, names="discharge ratio|流量比|分流比"),
+    Quantity("flow_ratio", "", "R|q3/q1|Qb/Q", signed=True,
+             names="discharge ratio|流量比|分流比"),
     Quantity("diameter_ratio", "", "D/d", role="setting"),
-    Quantity("discharge_coefficient", "", "Cd", signed=True, names="流量係数|流量系数"),
+    Quantity("discharge_coefficient", "", "Cd", signed=True,
+             names="流量係数|流量系数"),
     Quantity("k1", "", signed=True),
     Quantity("k2", "", signed=True),
     Quantity("k3", "", signed=True),
@@ -173,8 +177,10 @@ _ALL = [
     Quantity("surge_pressure", "Pa", column=True,
              names="surge|surge head|water hammer|water hammer pressure|水撃圧|水锤压力|druckstoss|coup de belier|"
                    "golpe de ariete|гидроудар"),
-    Quantity("wall_thickness", "m", role="setting", names="肉厚|壁厚|wandstarke|epaisseur|espesor|espessura"),
-    Quantity("young_modulus", "Pa", "E", role="setting", names="young s modulus|elastic modulus|ヤング率|弹性模量"),
+    Quantity("wall_thickness", "m", role="setting",
+             names="肉厚|壁厚|wandstarke|epaisseur|espesor|espessura"),
+    Quantity("young_modulus", "Pa", "E", role="setting",
+             names="young s modulus|elastic modulus|ヤング率|弹性模量"),
     Quantity("bulk_modulus", "Pa", role="setting", names="体積弾性率|体积模量"),
 ]
 # fmt: on
@@ -182,7 +188,9 @@ _ALL = [
 QUANTITIES = {quantity.name: quantity for quantity in _ALL}
 
 FLUIDS = {
-    "water": "water|h2o|tap water|fresh water|distilled water|deionized water|水|水道水|清水|自来水|wasser|eau|agua|вода",
+    "water": (
+        "water|h2o|tap water|fresh water|distilled water|deionized water|水|水道水|清水|自来水|wasser|eau|agua|вода"
+    ),
     "air": "air|空気|空气|luft|aire|ar|воздух",
     "mercury": "mercury|hg|水銀|水银|汞|quecksilber|mercure|mercurio|ртуть|ртутный",
 }

@@ -280,6 +280,7 @@ def test_the_command(cli):
         [0.57, 0.705], abs=0.005
     )
     assert found["tests"][0]["rejected"]
+    assert "diameter in m" in cli(*arguments, "diameter").out
     assert cli(*arguments, "--by", "pipe", "--json").json["parameters"]["gradient[P20]"]["value"] == pytest.approx(
         0.57, abs=0.005
     )

@@ -239,3 +239,13 @@ def test_campaigns(factor):
         changes = result.differences.set_index("quantity")
         assert changes.low["resistance"] < factor - 1 < changes.high["resistance"]
         assert changes.changed[["resistance", "m"]].tolist() == [factor != 1, False]
+
+
+def test_a_stuck_flow_meter_is_warned_of():
+    assert said(fitkit.analyze(simulate(12).assign(**{V: 1.0})).warnings, "m lies outside")
+
+
+def test_a_block_without_its_bore_is_named(sheet):
+    block = "v (m/s),I\n1,0.1\n1.5,0.2\n2,0.34\n"
+    result = fitkit.analyze(sheet(f"D = 13 mm\n{block}\nUnknown pipe\n{block}\nD = 14 mm\n{block}"))
+    assert said(result.warnings, "3 runs could not be used", "bore is not given")

@@ -230,3 +230,25 @@ def test_long_files_read_like_short_ones(sheet, monkeypatch, extra):
     monkeypatch.setattr("fitkit.loaders.source.LONG_FROM", 40_000)
     pd.testing.assert_frame_equal(fitkit.load(path), general)
     assert general["problem"].isna().sum() == 3600
+
+
+def test_titles_name_pipes_side_by_side(sheet):
+    text = "Smooth,,,Rough,\nd = 13 mm,,,d = 13 mm,\nv (m/s),I,,v (m/s),I\n1,0.1,,1,0.2\n2,0.4,,,\n"
+    assert list(fitkit.load(sheet(text))["series"]) == ["Smooth", "Smooth", "Rough"]
+
+
+def test_a_radius_stands_for_the_bore(sheet):
+    assert_truth(
+        fitkit.load(sheet("Radius (mm),v (m/s),I,T (°C)\n" + lines(lambda r: f"{r['d'] / 2},{r['v']},{r['i']},12")))
+    )
+
+
+def test_numbered_columns_that_always_differ_are_doubted(sheet):
+    runs = fitkit.load(
+        sheet(
+            FIXED
+            + "D (mm),v (m/s),dp1 (kPa),dp2 (kPa)\n"
+            + lines(lambda r: f"{r['d']},{r['v']},{r['dp']},{r['dp'] * 1.1}")
+        )
+    )
+    assert said(Provenance.of(runs).warnings, "always higher")

@@ -314,3 +314,7 @@ def test_limits_on_expressions(column, words):
 
 def test_limit_on_bootstrap():
     assert "100,000" in capped("fit", CLEAN, "--y", "velocity", "--x", "gradient", "--bootstrap", 10**9)
+
+
+def test_a_loggers_overload_mark_is_no_reading(sheet):
+    assert "9.9e37" in fitkit.load(sheet(HEADER + BODY + "31,9.9e37,0.5,12\n")).iloc[-1]["problem"]

@@ -3,7 +3,10 @@ import errno
 import html
 import re
 import shutil
+import subprocess
+import sys
 import warnings
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -104,8 +107,9 @@ def test_labels_without_a_font_stay_apart(tmp_path, monkeypatch):
     assert [text.get_text() for text in legend.get_texts()] == ["‹U+5869›‹U+30D3›‹U+7BA1›", "‹U+92FC›‹U+7BA1›"]
 
 
-def test_figures_with_sixteen_pipes_fit_and_have_units():
-    result = fitkit.analyze(simulate(0, pipes=16, runs=5))
+@pytest.mark.parametrize("largest", [0.014, 0.03, 0.07, 0.2])
+def test_figures_with_up_to_sixteen_pipes_fit_and_have_units(largest):
+    result = fitkit.analyze(simulate(0, pipes=16, runs=5), where=f"diameter<{largest}")
     for name, picture in describe(result).pictures.items():
         picture.draw(figure := Figure())
         figure.draw_without_rendering()
@@ -163,6 +167,10 @@ def test_inputs_are_never_overwritten(cli, sheet, tmp_path):
         assert "never overwritten" in cli("load", path, "--out", target, status=2).err
         with pytest.raises(fitkit.InputError, match="never overwritten"):
             fitkit.report(fitkit.analyze(fitkit.load(path)), target)
+    if Path("/dev/stdin").exists():
+        with path.open("rb") as stream:
+            command = [sys.executable, "-m", "fitkit", "load", "-", "--out", path]
+            assert subprocess.run(command, stdin=stream, capture_output=True).returncode == 2
     assert path.read_bytes() == CLEAN.read_bytes()
 
 

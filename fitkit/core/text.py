@@ -25,7 +25,7 @@ def printable(text: str) -> str:
 
 def inert(text: str) -> str:
     """A CSV cell that no spreadsheet will run as a formula. `from_inert` undoes it."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
+    return "'" + text if text.lstrip("'").lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def from_inert(text: str) -> str:

@@ -35,11 +35,12 @@ def fit_linear(y: Array, design: Array, absorbed: int = 0) -> LinearFit:
     dof = len(y) - design.shape[1] - absorbed
     if dof < 0 or sizes.min() < 1e-9 or np.linalg.cond(design / sizes) > 1e8:
         raise FitError("The runs are too few, or too much alike, to give every parameter.")
-    fit = OLS(y, design, hasconst=False).fit()
-    residuals = y - design @ fit.params
+    fit = OLS(y, design / sizes, hasconst=False).fit()
+    values = fit.params / sizes
+    residuals = y - design @ values
     measurable = dof > 0 and np.abs(residuals).max() > 1e-11 * max(1.0, np.abs(y).max())
     variance = float(residuals @ residuals) / dof if measurable else np.nan
-    return LinearFit(fit.params, fit.normalized_cov_params * variance, residuals, dof, variance)
+    return LinearFit(values, fit.normalized_cov_params / np.outer(sizes, sizes) * variance, residuals, dof, variance)
 
 
 def fit_line(y: Array, x: Array) -> LinearFit:

@@ -18,7 +18,7 @@ class Band:
     data: list[int]
     numeric: set[int]  # columns
     header: list[int] = field(default_factory=list)
-    label: str = ""
+    labels: list[str] = field(default_factory=list)  # the cells of its title row
     label_below: bool = False  # section labels stand between the header and the data
     start: int = 0
 
@@ -85,9 +85,9 @@ class BandFinder:
         if band.header and index + 1 < len(self.kinds) and self._numbers_the_columns(band, index):
             band.header.append(index)
             band.start += 1
-        if not band.label:
+        if not band.labels:
             titles = [each for each in range(above, floor - 1, -1) if self._texts(each)]
-            band.label = " ".join(self._texts(titles[0])) if titles else ""
+            band.labels = self._texts(titles[0]) if titles else []
         if not band.header and previous and numeric <= previous.numeric | self._header_columns(previous):
             band.header, band.label_below = previous.header, previous.label_below
         return band
@@ -123,8 +123,8 @@ class BandFinder:
                     band.header.insert(0, index)
                 elif band.header:
                     break
-                elif not band.label:
-                    band.label, band.label_below = self._texts(index)[0], True
+                elif not band.labels:
+                    band.labels, band.label_below = self._texts(index), True
             elif texts:
                 if (
                     lines[index] in self.stated_lines

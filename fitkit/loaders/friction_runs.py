@@ -89,7 +89,7 @@ def _from_tabulated(run: Derivation, velocity: Array | None, gradient: Array | N
     """Re and f as the sheet gives them, with whatever else can be had."""
     diameter = positive(run.diameter)
     raw = None if velocity is None or gradient is None else 2 * GRAVITY * diameter * gradient / positive(velocity) ** 2
-    run.used.clear()
+    run.used = {each: None for each in run.used if each.quantity in (*FLOW, "time", "diameter")}
     run.extras = {name: values for name, values in run.extras.items() if not name.startswith(("reported_", "u_"))}
     reynolds = run.take("reynolds")
     factor = given_factor(run, raw=raw, reynolds=reynolds)

@@ -12,6 +12,7 @@ from fitkit.core.arrays import Array, floats
 from fitkit.core.errors import InputError, listed, named_rows
 from fitkit.core.units import LENGTH, parse_unit
 from fitkit.loaders.headings import BY_UNIT, SYMBOL_ANY_CASE
+from fitkit.loaders.kinds import DROP, FLOW, SLOPE
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.options import TAP_POSITIONS, Options
 from fitkit.loaders.reading import Reading, example_unit, from_column, from_constant, from_option, split_value
@@ -65,6 +66,8 @@ def gather(table: Table, options: Options, notes: Notes) -> Readings:
         if name != TAP_POSITIONS:
             _set(readings, from_constant(name, text, readings.count), notes)
     _number_branch_flows(readings)
+    if options.kind in (None, "friction"):
+        _bore_from_radius(readings, notes)
     _pair_timings(readings)
     for name in [name for name, found in readings.found.items() if len(found) > 1 and name != "head"]:
         _reconcile(readings, name, table, notes)
@@ -113,6 +116,20 @@ def _set(readings: Readings, constant: Reading, notes: Notes) -> None:
             notes.warn(f"--set '{constant.quantity}={constant.title}' overrides other values in '{own.title}'.")
     readings.found[constant.quantity] = [constant]
     readings.doubts.pop(constant.quantity, None)
+
+
+def _bore_from_radius(readings: Readings, notes: Notes) -> None:
+    names = readings.names()
+    if (
+        "radius" in readings.found
+        and "diameter" not in names
+        and "swirl_velocity" not in names
+        and names & (DROP | SLOPE)
+        and names & FLOW
+    ):
+        radius = readings.found.pop("radius")[0]
+        readings.found["diameter"] = [replace(radius, quantity="diameter", values=2 * radius.values)]
+        notes.assume(f"The diameter is twice '{radius.title}'.")
 
 
 def _number_branch_flows(readings: Readings) -> None:
@@ -177,6 +194,11 @@ def _reconcile(readings: Readings, name: str, table: Table, notes: Notes) -> Non
             notes.warn(
                 f"The repeats of {merged.title} differ by over 30 % on {named_rows(table.row_word, table.rows[apart])}."
             )
+        offsets = frame / frame.mean() - 1
+        if readings.count >= 3 and (offsets.min(axis=1) > 0.02).any():
+            notes.warn(
+                f"{merged.title} were averaged as repeats, but one is always higher. If they differ in kind, use --col."
+            )
         readings.found[name] = [merged]
         return
     values = floats([each.values for each in found])
@@ -191,7 +213,11 @@ def _reconcile(readings: Readings, name: str, table: Table, notes: Notes) -> Non
     del readings.found[name]
     cause = f"{listed(f'{each.title!r} ({each.where})' for each in found)} could each be the {QUANTITIES[name].words}"
     position = next((each.position for each in table.columns if each.where == found[0].where), 0)
-    remedy = f"--set '{name}=… {example_unit(name)}'" if found[0].constant else column_option(name, f"#{position}", "")
+    remedy = (
+        f"--set '{name}=… {example_unit(name)}'"
+        if found[0].constant
+        else column_option(name, f"#{position}", "") + " (or another, or arithmetic on them)"
+    )
     readings.doubts[name] = Doubt(cause, remedy)
 
 

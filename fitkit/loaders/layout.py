@@ -108,8 +108,8 @@ def _blocks(grid: Grid, statements: list[Statement], notes: Notes) -> tuple[list
     tables = []
     for (band, columns), own in zip(built, _assign(grid, [band for band, _ in built], statements), strict=True):
         lines = np.array([grid.lines[index] for index in band.data])
-        table = Table(lines, columns, grid.name, band.label, grid.row_word, flaws=_flaws(grid, band))
-        tables += _panels(table, own)
+        table = Table(lines, columns, grid.name, " ".join(band.labels), grid.row_word, flaws=_flaws(grid, band))
+        tables += _panels(table, own, band.labels)
     return tables, statements
 
 
@@ -139,7 +139,7 @@ def _assign(grid: Grid, bands: list[Band], statements: list[Statement]) -> list[
     return owned
 
 
-def _panels(table: Table, statements: list[Statement]) -> list[Table]:
+def _panels(table: Table, statements: list[Statement], titles: list[str]) -> list[Table]:
     panels = side_by_side(table.columns, sum(each.quantity == "diameter" for each in statements))
     tables = []
     for index, columns in enumerate(panels):
@@ -155,7 +155,8 @@ def _panels(table: Table, statements: list[Statement]) -> list[Table]:
         mark = readings[0].heading.mark if len(panels) > 1 and readings[0].heading.quantity != "head" else None
         if mark and not any(each.quantity == "diameter" for each in mine):
             mine.append(Statement(int(table.rows[0]) - 1, readings[0].place, "diameter [m]", mark))
-        panel = replace(table, columns=columns, label=table.label if len(panels) == 1 else readings[0].group)
+        label = table.label if len(panels) == 1 else titles[index] if len(titles) == len(panels) else readings[0].group
+        panel = replace(table, columns=columns, label=label)
         filled = ~np.all([each.blank() for each in judged], axis=0)
         if filled.any():
             tables.append(_adding(panel if filled.all() else panel.take(filled), mine))

@@ -13,7 +13,7 @@ from fitkit.loaders.cells import NUMBER_PATTERN, is_clock, read_number
 from fitkit.loaders.headings import NAME, mentions, suited
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.selection import filled_down
-from fitkit.loaders.table import Column, NotRuns, Table
+from fitkit.loaders.table import Column, NotRuns, Numbers, Table
 from fitkit.quantities import FLUIDS, QUANTITIES, Quantity
 
 EXPLICIT = NAME + 1
@@ -129,7 +129,7 @@ def from_column(quantity: Quantity, column: Column, unit: Unit | None, table: Ta
     if quantity.role == "label":
         values = column.texts()
     else:
-        numbers = table.numbers(column, notes)
+        numbers = _measurable(table.numbers(column, notes))
         values, bad = unit.to_si(numbers.values) if unit else numbers.values, numbers.unreadable
         main = unit or (numbers.units[0][0] if numbers.units else None)
         for typed, rows in numbers.units:
@@ -160,6 +160,14 @@ def from_column(quantity: Quantity, column: Column, unit: Unit | None, table: Ta
         heading.mark,
         constant=column.constant,
     )
+
+
+def _measurable(numbers: Numbers) -> Numbers:
+    """Loggers mark an overload with values like 9.9e37, which no reading has."""
+    absurd = np.abs(numbers.values) > 1e20
+    if not absurd.any():
+        return numbers
+    return Numbers(np.where(absurd, np.nan, numbers.values), numbers.unreadable | absurd, numbers.units)
 
 
 def _clock_times(column: Column, seconds: Array, unit: Unit | None, notes: Notes) -> Array:

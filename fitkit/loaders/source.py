@@ -58,6 +58,8 @@ def read_tables(
     progress.stage(f"Reading {source_name(source)}")
     if isinstance(source, pd.DataFrame):
         tables, origin = _frame_tables(source, notes), Provenance.of(source)
+        if origin.sha256:
+            notes.assume("The runs came as a frame. The hash is that of the file it was loaded from, before any edit.")
     else:
         data, origin = _read_bytes(source)
         if not data[:LONG_FROM].strip(b" \t\r\n\xef\xbb\xbf\xff\xfe"):
@@ -70,7 +72,7 @@ def read_tables(
             text = decode(data, encoding, notes)
             delimiter = find_delimiter(text)
             if len(text) > LONG_FROM and not cells:
-                plain_file = text.isascii() and len(text) == len(data) and origin.paths and Path(source).is_file()
+                plain_file = text.isascii() and len(text) == len(data) and source != "-" and Path(source).is_file()
                 if fast := long_table(text, delimiter, decimal or "", notes, origin.paths[0] if plain_file else None):
                     return [replace(fast, decimal=decimal or "")], origin
             grids = [text_grid(text, delimiter)]
@@ -91,6 +93,7 @@ def _read_bytes(source: str | os.PathLike[str]) -> tuple[bytes, Provenance]:
     try:
         if source == "-":
             data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            origin = replace(origin, paths=["/dev/stdin"])  # which may be a file that --out names
         elif str(source) in datasets.dataset_names() and not path.is_file():
             facts = datasets.describe(str(source))
             data, simulated = datasets.dataset_bytes(str(source)), facts["nature"] == "simulated"

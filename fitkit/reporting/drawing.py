@@ -64,9 +64,12 @@ def _log_ticks(axis: Any) -> None:
 
     low, high = sorted(axis.get_view_interval())
     decades = np.log10(high / low)
-    steps = (1,) if decades > 2.4 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
-    powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1, 1 + decades // 9)
-    ticks = np.outer(10.0**powers, steps).ravel() if decades > 0.45 else MaxNLocator(5).tick_values(low, high)
+    crowding = decades * (2 if axis.axis_name == "x" and axis.axes.get_position().width < 0.5 else 1)
+    steps: tuple[float, ...] = (1,) if crowding > 2.4 else (1, 2, 5) if crowding > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
+    steps = (1, 3) if steps == (1,) and decades < 1.9 else steps
+    powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1, 1 + crowding // 10)
+    even = MaxNLocator(5 if crowding == decades else 3).tick_values(low, high)
+    ticks = np.outer(10.0**powers, steps).ravel() if decades > 0.45 else even
     axis.set_major_locator(FixedLocator([each for each in ticks if low <= each <= high]))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick_text(value, low < 1e-4 or high > 2e5)))
@@ -108,7 +111,7 @@ def draw_points(ax: Any, points: pd.DataFrame, style: dict[str, tuple[str, str]]
     """Filled if fitted, open if only shown, crossed if set aside. Returns the legend's entries."""
     from matplotlib.lines import Line2D
 
-    entries, extra = {}, {}
+    extra = {}
     status = points["status"].to_numpy() if "status" in points else np.full(len(points), FITTED)
     for name in style or [None]:
         colour, marker = style.get(name or "", (COLOURS[0], "o"))
@@ -131,13 +134,21 @@ def draw_points(ax: Any, points: pd.DataFrame, style: dict[str, tuple[str, str]]
                     )
         if "low" in points and len(rows := points[own]):
             _bars(ax, rows, colour)
-        if name is not None and own.any():
-            entries[name] = Line2D([], [], **{**look, "markersize": 5})
     if len(aside := points[status == SET_ASIDE]):
         extra["set aside"] = ax.plot(
             aside["x"].to_numpy(), aside["y"].to_numpy(), "x", color="black", markersize=7, markeredgewidth=1.4
         )[0]
-    return entries | extra
+    present = set(points["series"])
+    return series_entries({name: look for name, look in style.items() if name in present}) | extra
+
+
+def series_entries(style: dict[str, tuple[str, str]]) -> dict[str, Any]:
+    from matplotlib.lines import Line2D
+
+    return {
+        name: Line2D([], [], linestyle="", color=colour, marker=shape, markersize=5)
+        for name, (colour, shape) in style.items()
+    }
 
 
 def _bars(ax: Any, rows: pd.DataFrame, colour: str) -> None:

@@ -29,7 +29,7 @@ def names(result: Any) -> list[str]:
     return list(result.charts)
 
 
-def _series(result: Any) -> list[str]:
+def series_names(result: Any) -> list[str]:
     first = result.charts.get("velocity") or result.charts.get("moody") or next(iter(result.charts.values()), None)
     return list(first.points["series"].unique()) if first else []
 
@@ -37,7 +37,7 @@ def _series(result: Any) -> list[str]:
 def chart(result: Any, name: str, ax: Any = None) -> Any:
     """One of `names(result)`: the runs, with fitted laws, their bands and reference curves."""
     require_choice("chart", name, result.charts)
-    return drawing.draw_chart(result.charts[name], _axes(ax), _series(result))
+    return drawing.draw_chart(result.charts[name], _axes(ax), series_names(result))
 
 
 def ranking(result: Any, ax: Any = None) -> Any:
@@ -99,7 +99,7 @@ def residuals(result: Any, name: str | None = None, ax: Any = None, legend: bool
     if found.log:
         ax.set_xscale("log")
     ax.axhline(0, color=drawing.GREY, linewidth=0.8)
-    style = drawing.styles([*_series(result), *found.points["series"].unique()])
+    style = drawing.styles([*series_names(result), *found.points["series"].unique()])
     entries = drawing.draw_points(ax, drawing.thinned(found.points, drawing.MOST_POINTS // 2), style, 3.5)
     ax.set_title("", fontsize=9.5, loc="center")
     fonts.write(ax.title, found.title, 36)
@@ -134,7 +134,7 @@ def law_chart(fits: dict[str, PowerLawFit]) -> Chart:
 
 def _with_unit(fit: PowerLawFit, name: str) -> str:
     unit = fit.source.units.get(name)
-    return f"{name} ({unit})" if unit and unit not in name else name
+    return f"{name} ({unit})" if unit and not name.endswith((")", "]", f" {unit}")) else name
 
 
 def fitted_law(fit: PowerLawFit, ax: Any = None) -> Any:

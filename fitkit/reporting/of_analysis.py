@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from fitkit.analyses.branches import SYMBOLS
 from fitkit.analyses.campaigns import Campaigns
 from fitkit.analyses.result import Analysis, Law
 from fitkit.core.errors import counted
@@ -12,8 +13,8 @@ from fitkit.quantities import DERIVED, KINDS
 from fitkit.reporting import pictures, tables
 from fitkit.reporting.document import Block, Bullets, Document, Paragraph, Table, section
 from fitkit.reporting.provenance import input_section
+from fitkit.reporting.tables import INTERVAL
 
-_INTERVAL = " (95 % interval)"
 _CONSTANTS = {
     "hazen_williams_c": "Hazen–Williams's C",
     "manning_n": "Manning's n",
@@ -22,11 +23,11 @@ _CONSTANTS = {
 }
 # Each table's caption and its own headers.
 _TABLES: dict[str, tuple[str, dict[str, str]]] = {
-    "pipes": ("v = k·I^m in each pipe, in SI.", {"value": "m" + _INTERVAL}),
-    "friction_by_series": ("f = c·Re^y in each series.", {"value": "y" + _INTERVAL, "coefficient": "c"}),
+    "pipes": ("v = k·I^m in each pipe, in SI.", {"value": "m" + INTERVAL}),
+    "friction_by_series": ("f = c·Re^y in each series.", {"value": "y" + INTERVAL, "coefficient": "c"}),
     "constants": ("Constants fitted to all the runs.", {}),
-    "roughness": ("Each series' relative roughness.", {"value": "ε/D" + _INTERVAL, "colebrook": "ε/D by Colebrook"}),
-    "loss_coefficients": ("K at each setting.", {"value": "K" + _INTERVAL, "velocity_exponent": "Exponent of v"}),
+    "roughness": ("Each series' relative roughness.", {"value": "ε/D" + INTERVAL, "colebrook": "ε/D by Colebrook"}),
+    "loss_coefficients": ("K at each setting.", {"value": "K" + INTERVAL, "velocity_exponent": "Exponent of v"}),
     "leave_one_series_out": ("Each series predicted from the others.", {"rms_error": "RMS error"}),
     "predictions": ("Predicted coefficients.", {"flow_ratio": "R", "diameter_ratio": "D/d"}),
 }
@@ -35,7 +36,12 @@ _TABLES: dict[str, tuple[str, dict[str, str]]] = {
 def _named_table(result: Analysis, name: str) -> Table | None:
     if name not in result.tables:
         return None
-    return tables.table(result.tables[name].replace({"constant": _CONSTANTS}), *_TABLES[name])
+    return tables.table(
+        result.tables[name].replace(
+            {"constant": _CONSTANTS, "coefficient": SYMBOLS} if name != "friction_by_series" else {}
+        ),
+        *_TABLES[name],
+    )
 
 
 def _parameter_frame(laws: dict[str, Law]) -> pd.DataFrame:
@@ -108,12 +114,12 @@ def _tests(result: Analysis) -> Table:
         {
             "hypothesis": test.hypothesis,
             "difference": str(test.difference).removesuffix(" (no interval)"),
-            "p_value": f"{test.p_value:.2g}" if test.p_value >= 0.001 else "< 0.001",
+            "p_value": test.p_value,
             "rejected": test.rejected,
         }
         for test in result.tests.values()
     ]
-    return tables.table(pd.DataFrame(rows), "Tests at the 5 % level.", {"difference": "Difference" + _INTERVAL})
+    return tables.table(pd.DataFrame(rows), "Tests at the 5 % level.", {"difference": "Difference" + INTERVAL})
 
 
 def _suspects(result: Analysis, most: int = tables.MOST_ROWS) -> Table:
@@ -166,7 +172,7 @@ def analysis_document(result: Analysis) -> Document:
         *section(
             "Runs that could not be used", tables.table(unusable, headers={"row": result.source.row_word.title()})
         ),
-        *section("Assumptions", Bullets(result.assumptions)),
+        *section("Assumptions", Bullets(_brief(result.assumptions))),
         *input_section(result.source),
     ]
     gaps = list(result.tables["left_out"]["reason"]) if "left_out" in result.tables and result.laws else []
@@ -239,7 +245,7 @@ def campaigns_document(result: Campaigns) -> Document:
         result.exponents.sort_values("quantity", kind="stable").filter(["quantity", "campaign", *COLUMNS])
     )
     changes = tables.table(
-        result.differences, "Resistance is the fractional change in f at equal Re.", {"value": "Difference" + _INTERVAL}
+        result.differences, "Resistance is the fractional change in f at equal Re.", {"value": "Difference" + INTERVAL}
     )
     comparison, suspects = result.stacked("comparison"), result.stacked("suspects")
     leading = comparison.groupby(["campaign", "quantity"], sort=False).head(4)
@@ -267,7 +273,7 @@ def campaigns_document(result: Campaigns) -> Document:
         blocks += section(
             f"Campaign: {name}",
             Bullets(each.findings),
-            pictures.residuals(each, f"residuals_{len(blocks)}"),
+            pictures.residuals(each, f"residuals_{len(blocks)}", legend=True),
             Paragraph("Assumptions:"),
             Bullets(_brief(each.assumptions)),
         )

@@ -40,9 +40,7 @@ def fit_document(result: PowerLawFit | FitSet) -> Document:
     if len(fits) == 1 and first.chi_square >= 0:
         text += f" χ² is {first.chi_square:.4g} on {first.dof} degrees of freedom."
     units = ", ".join(
-        f"{name} in {unit}"
-        for name, unit in result.source.units.items()
-        if unit and unit not in name and name in (first.y, *first.x)
+        f"{name} in {unit}" for name, unit in result.source.units.items() if unit and name in (first.y, *first.x)
     )
     findings += [
         text,

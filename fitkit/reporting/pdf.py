@@ -35,7 +35,7 @@ def _text(text: str) -> str:
         word if len(word) < 40 else "\u200b".join(word[i : i + 20] for i in range(0, len(word), 20))
         for word in fonts.legible(text)[0].split(" ")
     ]
-    return '"' + " ".join(words).replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return '"' + " ".join(words).replace(" %", "\u00a0%").replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def _prose(text: str) -> str:
@@ -62,7 +62,7 @@ def _markup(block: Block) -> str:
         case Table(headers, rows, numeric, caption):
             aligns = "".join("right," if each else "left," for each in numeric)
             cells = ", ".join(
-                _prose(cell.replace(" ", "\u00a0") if number else cell)
+                _prose(cell.replace(" to ", "\u00a0to\u00a0") if number else cell)
                 for row in rows
                 for cell, number in zip(row, numeric, strict=True)
             )

@@ -69,7 +69,7 @@ def estimates(name: str, table: pd.DataFrame, label: str, title: str) -> Picture
     )
 
 
-def _panels(figure: Any, drawers: Sequence[Drawer], share_x: bool, titled: bool) -> list[Any]:
+def _panels(figure: Any, drawers: Sequence[Drawer], share_x: bool, titled: bool, below: float = 0.0) -> None:
     """Two abreast, on one vertical scale."""
     columns, rows = min(2, len(drawers)), -(-len(drawers) // 2)
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(drawers))]
@@ -84,21 +84,23 @@ def _panels(figure: Any, drawers: Sequence[Drawer], share_x: bool, titled: bool)
             ax.tick_params(labelleft=False)
         if share_x and index + 2 < len(axes):
             ax.set_xlabel("")
-    _lay_out(figure, 1.55 * rows + 0.65 * (rows - 1), left=0.75, top=0.3 if titled else 0.12)
+    _lay_out(figure, 1.55 * rows + 0.65 * (rows - 1), left=0.75, below=below, top=0.3 if titled else 0.12)
     figure.subplots_adjust(hspace=0.65 / 1.55, wspace=0.1)
-    return axes
 
 
-def residuals(result: Any, name: str = "residuals") -> Picture | None:
+def residuals(result: Any, name: str = "residuals", legend: bool = False) -> Picture | None:
     if not (names := figures.residual_names(result)[:8]):
         return None
-    paint = partial(
-        _panels,
-        drawers=[partial(figures.residuals, result, each, legend=False) for each in names],
-        share_x=True,
-        titled=True,
-    )
-    caption = "Measured ÷ predicted − 1 (or measured − predicted), on one scale, with the markers of the figures above."
+
+    def paint(figure: Any) -> None:
+        drawing.add_legend(
+            figure, drawing.series_entries(drawing.styles(figures.series_names(result))) if legend else {}
+        )
+        drawers = [partial(figures.residuals, result, each, legend=False) for each in names]
+        share_x = "against" not in result.residuals or result.residuals["against"].nunique() == 1
+        _panels(figure, drawers, share_x, titled=True, below=_legend_height(next(iter(figure.legends), None)))
+
+    caption = "Measured ÷ predicted − 1 in per cent, or else measured − predicted, on one scale."
     count = len(result.residuals) // (len(names) if "quantity" in result.residuals else 1)
     return Picture(name, "Residuals", paint, caption + drawing.thinning_note(count, drawing.MOST_POINTS // 2))
 

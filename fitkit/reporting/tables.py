@@ -11,7 +11,7 @@ from fitkit.quantities import column_unit
 from fitkit.reporting.document import Table
 
 MOST_ROWS = 120
-ESTIMATE = "Estimate (95 % interval)"
+INTERVAL = " (95 % interval)"
 _IN_MM = ("diameter", "downstream_diameter", "branch_diameter", "roughness")
 _LABELS = {
     "row": "Row",
@@ -45,13 +45,18 @@ def table(
     frame: pd.DataFrame, caption: str = "", headers: Mapping[str, str] | None = None, most: int = MOST_ROWS
 ) -> Table:
     """The four columns of an estimate become one, and columns with nothing in them go."""
-    shown, headers = frame.head(most).copy(), {"value": ESTIMATE, **(headers or {})}
+    shown, headers = frame.head(most).copy(), {"value": "Estimate" + INTERVAL, **(headers or {})}
     numeric = {name for name in shown if shown[name].dtype.kind in "fiu" or name in ("bias", "rms", "worst")}
     if set(COLUMNS) <= set(shown):
-        shown["value"] = [str(Estimate.from_row(row)) for _, row in shown.iterrows()]
+        if shown["low"].notna().any():
+            shown["value"] = [str(Estimate.from_row(row)) for _, row in shown.iterrows()]
+        else:
+            headers["value"] = headers["value"].removesuffix(INTERVAL)
         shown = shown.drop(columns=COLUMNS[1:])
     for name in set(_IN_MM) & numeric - set(headers):
         shown[name] = shown[name] * 1000
+    if "p_value" in numeric:
+        shown["p_value"] = [p if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.2g}" for p in shown["p_value"]]
     shown = shown.dropna(axis=1, how="all")
     if len(frame) > most:
         caption = f"{caption} The first {most} of {len(frame):,} rows; the workbook and JSON hold them all.".strip()

@@ -24,6 +24,8 @@ _METHOD_TABLE_CELLS = 40_000
 
 def analyze_friction(draft: Draft) -> Analysis:
     settings = draft.settings
+    if draft.fitted()["reynolds"].notna().any():
+        draft.refuse(draft.runs["reynolds"].isna(), "its bore is not given, though other runs' are")
     work = working_frame(draft.fitted())
     all_names = line_names(work, draft.runs)[work["line"]]
     turbulent, laminar = _regimes(draft, work)

@@ -94,6 +94,8 @@ def rhodes_law(work: pd.DataFrame, method: str) -> RhodesFit:
             "Fr and Re rise together in these runs. Three bores, or temperatures 7 °C apart, would separate them"
         )
     a, q, r = (stages.estimate(name).value for name in (COEFFICIENT, "q", "r"))
+    if abs(q) < 0.01:
+        raise FitError("the velocity does not change with the gradient")
 
     def carried(value: float, slopes: dict[str, float]) -> Estimate:
         linear = stages.combine(slopes)

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint reports docs bench coverage
+
+# One stamp for each set of extras.
+.venv/%.stamp: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
+
+demo: .venv/pdf.stamp
+	$(BIN)/fitkit analyze oregon-smooth --out demo/oregon-smooth.html
+	$(BIN)/fitkit analyze simulated-pvc --out demo/simulated-pvc.html
+
+test: .venv/test.stamp
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reports: .venv/pdf.stamp
+	$(BIN)/fitkit reproduce --out reports/reproduction.md
+	$(BIN)/fitkit analyze oregon-smooth --out reports/oregon-smooth.md
+
+docs: .venv/pdf.stamp
+	$(BIN)/python -m docs.generate
+
+bench: .venv/pdf.stamp
+	$(BIN)/python -m benchmarks.speed
+
+coverage: .venv/pdf.stamp
+	$(BIN)/python -m benchmarks.coverage

@@ -1,0 +1,54 @@
+"""The tables of the manual that come from the package itself. `make docs` rewrites them."""
+
+from benchmarks.pages import markdown_table, replace_section
+from fitkit import formulas
+from fitkit.loaders.datasets import dataset_names, describe
+from fitkit.quantities import QUANTITIES
+
+
+def formula_tables():
+    entries, parts = [formulas.get(name) for name in formulas.names()], []
+    for topic in dict.fromkeys(each.topic for each in entries):
+        rows = [
+            (
+                f"`{each.name}`",
+                each.equation.replace("*", r"\*"),
+                each.units,
+                each.range,
+                each.source + ("" if each.confirmed else "; **constants not confirmed**"),
+            )
+            for each in entries
+            if each.topic == topic
+        ]
+        parts += [
+            f"## {topic.capitalize()}",
+            markdown_table(["Name", "Equation", "Published in", "Range", "Source"], rows),
+        ]
+    return "\n\n".join(parts)
+
+
+def dataset_table():
+    rows = [
+        (f"`{each['name']}`", each["title"], each["nature"], each["publication"])
+        for each in map(describe, dataset_names())
+    ]
+    return markdown_table(["Name", "Holds", "Nature", "From"], rows)
+
+
+def quantity_table():
+    rows = [
+        (f"`{each.name}`", each.unit or ("text" if each.role == "label" else "–"), each.symbols.replace("|", ", "))
+        for each in QUANTITIES.values()
+    ]
+    return markdown_table(["Name", "Unit", "Symbols known in headers"], rows)
+
+
+SECTIONS = {
+    "docs/formulas.md": formula_tables,
+    "docs/datasets.md": dataset_table,
+    "docs/nomenclature.md": quantity_table,
+}
+
+if __name__ == "__main__":
+    for page, table in SECTIONS.items():
+        replace_section(page, "generated", table())

@@ -1,0 +1,64 @@
+"""The manual, the reports and the notebooks are current, and their examples run."""
+
+import re
+import shlex
+
+import nbclient
+import nbformat
+import pytest
+
+import fitkit
+from docs.generate import SECTIONS
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", SECTIONS)
+def test_generated_tables_are_current(page):
+    assert SECTIONS[page]() in text(ROOT / page), "run make docs"
+
+
+@pytest.mark.parametrize(
+    ("name", "make"),
+    [("reproduction", lambda: fitkit.reproduce()), ("oregon-smooth", lambda: fitkit.analyze("oregon-smooth"))],
+)
+def test_reports_are_current(tmp_path, name, make):
+    fresh, kept = (
+        re.sub(r"\| Versions .*", "", text(path))
+        for path in (fitkit.report(make(), tmp_path / f"{name}.md"), ROOT / f"reports/{name}.md")
+    )
+    assert fresh == kept, "run make reports"
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", text(page))]
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_commands_on_the_projects_own_files_run(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    pattern = r"fitkit ((?:load tests/|calc \w|analyze [a-z]+-[a-z0-9]+(?: --predict|`))[^`\n]*)"
+    commands = [found.split("`")[0] for page in PAGES for found in re.findall(pattern, text(page))]
+    assert len(commands) > 15
+    assert all(cli(*shlex.split(command)).out for command in commands)
+
+
+def test_the_readme_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", text(PAGES[0]), re.S)[1], {})
+    assert "simulated" in text(tmp_path / "report.html")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_run_and_show_tables(path):
+    notebook = nbformat.read(path, 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("<table" in each.get("text/html", "") for each in shown)
+    assert any("image/png" in each or "<img" in each.get("text/html", "") for each in shown)
