@@ -200,7 +200,10 @@ def _against_setting(draft: Draft, table: pd.DataFrame, against: str) -> list[Cu
         fit = fit_linear(np.log(floats(rows["value"])), np.vander(x, terms, increasing=True))
         parts = [f"{value:.4g}" + (f"·{symbol}^{power}" if power else "") for power, value in enumerate(fit.values)]
         text = "ln K = " + " + ".join(parts).replace("^1", "").replace("+ -", "- ")
-        forms = (text.replace(" -", " −"), latex_number("\\" + text.replace("·", r"\,").replace("θ", r"\theta")))
+        forms = (
+            text.replace(" -", " −").replace("^2", "²").replace("^3", "³"),
+            latex_number("\\" + text.replace("·", r"\,").replace("θ", r"\theta")),
+        )
         estimates = {f"a{power}": fit.estimate(power) for power in range(terms)}
         draft.laws[f"{against}[{series}]"] = Law.of(
             f"K against {against.replace('_', ' ')} {symbol}, {series}", estimates, forms, len(rows), fit.variance**0.5

@@ -46,7 +46,7 @@ def analyze_profiles(draft: Draft) -> Analysis:
             f"'{series}': u ∝ (y/R)^a with a = {exponent} from {fit.runs} points, against 1/7 = 0.143."
         )
         if np.isfinite(exponent.low):
-            draft.tests[law_key("one_seventh", series, draft)] = fit.test("y/R", 1 / 7)
+            draft.tests[law_key("one_seventh", series, draft)] = fit.test("y/R", "1/7")
         for name in ("parabolic_profile", "one_seventh_profile"):
             entry = formulas.get(name)
             draft.score(

@@ -130,7 +130,7 @@ def fit(
     seed: Annotated[int, option("The bootstrap's seed; 0 by default.", "N")] = 0,
     test: Annotated[list[str] | None, option("Test an exponent: 'I=0.57' or 'D=3*I-1'.", "X=VALUE")] = None,
 ) -> None:
-    """Fit y = c * x1^a * x2^b ... to any columns."""
+    """Fit a power law, y = c * x1^a * x2^b, to any columns."""
     x_sigmas, tests = shared.assignments("--x-sigma", x_sigma), shared.assignments("--test", test)
     chosen: dict[str, Any] = {
         "fixed": {name: shared.number("--fix", value) for name, value in shared.assignments("--fix", fix).items()},

@@ -115,7 +115,12 @@ class Unit:
     clock: str = ""  # 'mm:ss', 'hh:mm' or 'hh:mm:ss'
 
     def to_si(self, values: Any) -> Any:
-        return values * self.scale + self.offset if self.offset else values * self.scale
+        # 13/1000 is exactly the float 0.013, where 13 × 0.001 is not.
+        parts = round(1 / self.scale)
+        scaled = (
+            values / parts if parts > 1 and math.isclose(parts * self.scale, 1, rel_tol=1e-14) else values * self.scale
+        )
+        return scaled + self.offset if self.offset else scaled
 
 
 DIMENSIONLESS: Dimension = (0, 0, 0, 0, 0)

@@ -58,7 +58,7 @@ def _markup(block: Block) -> str:
         case Picture(name, title, _, caption):
             picture = f'align(center, image("{name}.svg", width: 80%))'
             words = f"aside(strong({_text(title + '. ')}) + {_text(caption)})"
-            return f"#block(breakable: false, above: 1.4em, below: 1.4em, {picture} + {words})"
+            return f"#block(width: 100%, breakable: false, above: 1.4em, below: 1.4em, {picture} + {words})"
         case Table(headers, rows, numeric, caption):
             aligns = "".join("right," if each else "left," for each in numeric)
             cells = ", ".join(

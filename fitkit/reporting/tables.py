@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fitkit.core.estimate import COLUMNS, Estimate, percent, rounded
-from fitkit.quantities import column_unit
+from fitkit.quantities import DERIVED, column_unit
 from fitkit.reporting.document import Table
 
 MOST_ROWS = 120
 INTERVAL = " (95 % interval)"
 _IN_MM = ("diameter", "downstream_diameter", "branch_diameter", "roughness")
+_NUMBERS_AS_TEXT = ("bias", "rms", "worst", "scatter", "difference", "with_suspects", *DERIVED)
 _LABELS = {
     "row": "Row",
     "reynolds": "Re",
@@ -46,7 +47,7 @@ def table(
 ) -> Table:
     """The four columns of an estimate become one, and columns with nothing in them go."""
     shown, headers = frame.head(most).copy(), {"value": "Estimate" + INTERVAL, **(headers or {})}
-    numeric = {name for name in shown if shown[name].dtype.kind in "fiu" or name in ("bias", "rms", "worst")}
+    numeric = {name for name in shown if shown[name].dtype.kind in "fiu" or name in _NUMBERS_AS_TEXT}
     if set(COLUMNS) <= set(shown):
         if shown["low"].notna().any():
             shown["value"] = [str(Estimate.from_row(row)) for _, row in shown.iterrows()]
