@@ -103,7 +103,7 @@ def test_headers_in_any_case_and_spacing(named, case, form):
         ("л/с", "L/s", "m^3/s"),
         ("dyn/cm^2", "dyn/cm^2", "Pa"),
         ("kg/cm2", "kgf/cm^2", "Pa"),
-        ("mmAq", "mm_H2O", "Pa"),
+        ("mmAq", "kgf/m^2", "Pa"),
         ("cm w.c.", "cm_H2O", "Pa"),
         ("inHg", "inHg", "Pa"),
         ("mPa·s", "cP", "Pa*s"),
