@@ -41,15 +41,16 @@ _ALL = [
     Quantity("campaign", "", role="label"),
     Quantity("fluid", "", role="label",
              names="working fluid|liquid|medium|流体|作動流体|介质|fluide|fluido|жидкость|среда"),
-    Quantity("diameter", "m", "D|d|ID|Di|di|D1|d1|φ|Φ|ø|Ø|⌀|Dh|d_i", role="setting",
+    Quantity("diameter", "m", "D|d|ID|Di|di|D1|d1|φ|Φ|ø|Ø|⌀|Dh|d_i|Dint|dint|I.D.|dвн", role="setting",
              names="bore|dia|diam|inner diameter|inside diameter|internal diameter|pipe diameter|hydraulic diameter|"
                    "upstream diameter|管径|内径|直径|管内径|口径|管徑|內徑|直徑|durchmesser|innendurchmesser|"
-                   "rohrdurchmesser|diametre|diametro|диаметр"),
+                   "rohrdurchmesser|diametre|diametro|диаметр|pipe size|innen ø"),
     Quantity("length", "m", "L|l|ΔL|Δx|L1", role="setting",
-             names="spacing|タップ間距離|测压点间距|messstellenabstand|"
-                   "pipe length|test length|tap spacing|tap distance|distance between|upstream length|管長|"
-                   "長さ|区間長|測定区間|測点間距離|管长|长度|長度|lange|laenge|rohrlange|messlange|messstrecke|"
-                   "longueur|longitud|comprimento|длина"),
+             names="spacing|タップ間距離|测压点间距|messstellenabstand|pipe length|test length|tap spacing|"
+                   "tap distance|distance between|upstream length|管長|長さ|区間長|測定区間|測点間距離|管长|长度|"
+                   "長度|lange|laenge|rohrlange|messlange|messstrecke|longueur|longitud|comprimento|длина|"
+                   "tapping distance|test section|distance entre|distancia entre|расстояние между|測定点間距離|"
+                   "测点间距|abstand der messstellen"),
     Quantity("width", "m", role="setting",
              names="duct width|幅|宽|宽度|breite|largeur|ancho|largura|ширина"),
     Quantity("height", "m", role="setting",
@@ -70,23 +71,25 @@ _ALL = [
              names="mass flow rate|質量流量|质量流量|massenstrom|debit massique|flujo masico|vazao massica|"
                    "массовый расход"),
     Quantity("volume", "m^3", "V|W|ΔV", otherwise=("mass",),
-             names="vol|collected|体積|容積|水量|採水量|体积|volumen|объем"),
+             names="vol|collected|体積|容積|水量|採水量|体积|volumen|объем|amount of water|quantity of water|"
+                   "fullmenge|wassermenge"),
     Quantity("mass", "kg", "m|M|W|Δm",
              names="weight|質量|重量|质量|masse|gewicht|poids|masa|peso|massa|масса|вес"),
     Quantity("time", "s", "t|T|τ|Δt",
              names="duration|collection time|fill time|時間|採水時間|时间|zeit|messzeit|dauer|temps|duree|tiempo|"
-                   "tempo|время"),
+                   "tempo|время|stopwatch|time taken|fullzeit|历时"),
     Quantity("gradient", "", "I|i|J|j|S|Sf|h/L|hf/L|Δh/L|H/L", otherwise=("pressure_gradient",),
              names="hydraulic gradient|slope|friction slope|hydraulic slope|energy slope|動水勾配|動水こう配|勾配|"
                    "水力坡度|水力坡降|水力梯度|gefalle|druckgefalle|energiegefalle|gradient hydraulique|pente|"
                    "perte de charge unitaire|gradiente|pendiente|perda de carga unitaria|уклон"),
     Quantity("pressure_gradient", "Pa/m", "dp/dx|dP/dx|Δp/L|ΔP/L|dp/L", names="圧力勾配|压力梯度|比摩阻", by_unit=True),
-    Quantity("head_loss", "m", "hf|hL|hl|Δh|ΔH|dh|dH|hv|hw|Hf|h1-h2", column=True, otherwise=_PER_LENGTH,
-             names="height difference|level difference|"
-                   "head difference|differential head|head drop|friction loss|friction head|loss|manometer|"
-                   "manometer reading|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|"
+    Quantity("head_loss", "m", "hf|hL|hl|Δh|ΔH|dh|dH|hv|hw|Hf|h1-h2|hтр|h2-h1", column=True, otherwise=_PER_LENGTH,
+             names="height difference|level difference|head difference|differential head|head drop|friction loss|"
+                   "friction head|loss|manometer difference|deflection|損失水頭|摩擦損失水頭|水頭差|損失ヘッド|"
                    "水头损失|沿程损失|水头差|verlusthohe|druckhohenverlust|hohendifferenz|perte de charge|"
-                   "pertes de charge|perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора"),
+                   "pertes de charge|perdida de carga|perdidas de carga|perda de carga|потери напора|потеря напора|"
+                   "druckhohendifferenz|denivellation|perdidas|diferencia de alturas|desnivel|deflexao|"
+                   "разность уровней|水銀柱差"),
     Quantity("pressure_drop", "Pa", "Δp|ΔP|dp|dP|DP|Δpf|p1-p2", column=True, otherwise=_PER_LENGTH,
              names="pressure loss|pressure difference|differential pressure|圧力損失|差圧|圧力差|圧力降下|圧損|压降|"
                    "压差|压力降|壓差|壓降|druckverlust|druckdifferenz|differenzdruck|druckabfall|chute de pression|"
@@ -94,17 +97,20 @@ _ALL = [
                    "queda de pressao|diferenca de pressao|перепад давления|потери давления"),
     Quantity("upstream_head", "m", "hin|pin|hup|pup|hA|pA", signed=True, column=True,
              names="upstream|inlet head|upstream pressure|inlet pressure|上流|上流水頭|上流側|上游|上游水头|"
-                   "eingangsdruck|oberwasser|amont|aguas arriba|montante|на входе"),
+                   "eingangsdruck|oberwasser|amont|aguas arriba|montante|на входе|left|high|inlet|links|gauche|"
+                   "entrada|izquierda|左"),
     Quantity("downstream_head", "m", "hout|pout|hdown|pdown|hB|pB", signed=True, column=True,
              names="downstream|outlet head|downstream pressure|outlet pressure|下流|下流水頭|下流側|下游|下游水头|"
-                   "ausgangsdruck|unterwasser|aval|aguas abajo|jusante|на выходе"),
+                   "ausgangsdruck|unterwasser|aval|aguas abajo|jusante|на выходе|right|low|outlet|rechts|droite|"
+                   "salida|saida|derecha|右"),
     Quantity("head", "m", "h|H|p|P", signed=True, column=True,
              names="piezometer|piezometric head|tap|pressure|水頭|水位|圧力|マノメータ|水头|测压管|压力|druckhohe|"
-                   "druck|piezometre|hauteur|pression|piezometro|altura|presion|pressao|напор|пьезометр|давление"),
+                   "druck|piezometre|hauteur|pression|piezometro|altura|presion|pressao|напор|пьезометр|давление|"
+                   "manometer|manometer reading|tapping"),
     Quantity("wall_shear", "Pa", "τ|τw|τ0|tau|tau_w",
              names="wall shear stress|shear stress|壁面せん断応力|せん断応力|壁面切应力|wandschubspannung|"
                    "contrainte parietale|esfuerzo cortante|tensao de cisalhamento|касательное напряжение"),
-    Quantity("temperature", "degC", "T|t|θ|ϑ|Tw", role="setting", signed=True, by_unit=True,
+    Quantity("temperature", "degC", "T|t|θ|ϑ|Tw|Twater|Teau|tв", role="setting", signed=True, by_unit=True,
              names="temp|water temperature|water temp|fluid temperature|水温|温度|水溫|溫度|temperatur|"
                    "wassertemperatur|temperatura|температура"),
     Quantity("density", "kg/m^3", "ρ|rho", role="setting",
@@ -134,7 +140,8 @@ _ALL = [
              names="粗さ|粗度|粗糙度|rauheit|rugosite|rugosidad|rugosidade|шероховатость"),
     # Manometers
     Quantity("manometer", "", role="label", names="manometer fluid|manometer liquid|gauge fluid|封液|指示液"),
-    Quantity("manometer_density", "kg/m^3", "ρm", role="setting", names="manometer fluid density"),
+    Quantity("manometer_density", "kg/m^3", "ρm|ρHg", role="setting",
+             names="manometer fluid density|density of mercury|mercury density|水銀の密度|水银密度"),
     Quantity("manometer_angle", "deg", role="setting",
              names="manometer inclination|inclination|傾斜角|倾角|neigungswinkel|inclinaison|inclinacion|inclinacao|"
                    "угол наклона"),
@@ -197,6 +204,7 @@ FLUIDS = {
 
 # A header with one of these words holds something other than the measured value.
 NOT_A_READING = (
+    "entrance|entry|development|gross|tare|brutto|einlauf|助走|"
     "error|err|uncertainty|unc|std|stdev|sd|sigma|σ|deviation|tolerance|theory|theoretical|theor|theo|predicted|"
     "model|expected|fit|fitted|blasius|colebrook|moody|haaland|log|ln|lg|log10|sqrt|squared|max|maximum|min|minimum|"
     "ambient|room|atmospheric|barometric|outer|outside|external|od|nominal|tank|bucket|orifice|venturi|throat|"
@@ -207,13 +215,23 @@ NOT_A_READING = (
 )
 
 SUMMARY_WORDS = (
-    "mean|average|avg|ave|total|sum|median|std|stdev|std dev|sd|standard deviation|min|max|minimum|maximum|平均|"
-    "平均値|合計|標準偏差|平均值|合计|总计|标准差|mittel|mittelwert|summe|durchschnitt|standardabweichung|moyenne|"
-    "somme|ecart type|media|promedio|suma|soma|desvio padrao|среднее|сумма|итого"
+    "mean|average|avg|ave|total|sum|median|std|stdev|std dev|sd|standard deviation|uncertainty|error|resolution|"
+    "tolerance|precision|min|max|minimum|maximum|平均|平均値|合計|標準偏差|平均值|合计|总计|标准差|mittel|"
+    "mittelwert|summe|durchschnitt|standardabweichung|moyenne|somme|ecart type|media|promedio|suma|soma|"
+    "desvio padrao|среднее|сумма|итого"
 )
 
+# Of several columns for one quantity, one with such a word is meant.
+PREFERRED = (
+    "corrected|actual|net|inner|inside|internal|id|between|tap|taps|tapping|spacing|test section|補正|修正|内径|"
+    "間距離|间距|korrigiert|abstand|messstrecke|entre|corrige|corregido|corrigida|между"
+)
+INCLINED = "inclined|inclination|傾斜|倾斜|schragrohr|incline|inclinado|наклонный"
+LOSS_WORDS = "loss|hf|hl|hv|損失|损失|verlust|verlusthohe|perte|pertes|perdida|perdidas|perda|потери|потеря"
+
 # Words that tell repeats of one reading apart.
-REPEAT_WORDS = "trial|run|rep|repeat|reading|no|nr|回目|回|第|次|versuch|messung|essai|ensayo|ensaio|опыт"
+TRIAL_WORDS = "trial|rep|repeat|回目|回|次|versuch|essai|ensayo|ensaio|опыт"
+REPEAT_WORDS = TRIAL_WORDS + "|run|reading|no|nr|第|messung"
 
 # The tidy frame's fixed columns, in order.
 TIDY_COLUMNS = (

@@ -288,3 +288,32 @@ def test_the_command(cli):
     derived = cli("fit", CLEAN, "--y", "friction_factor", "--x", "reynolds", "--json").json
     assert derived["parameters"]["reynolds"]["value"] == pytest.approx(1 / 0.57 - 2, abs=0.01)
     assert "not linear" in cli(*arguments, "diameter", "--tie", "diameter=gradient^2", status=2).err
+
+
+def test_a_relative_sigma_does_not_bias_the_direct_fit():
+    x = np.geomspace(1, 100, 20_000)
+    frame = pd.DataFrame({"x": x, "y": 2 * x**0.5 * np.random.default_rng(0).normal(1, 0.1, len(x))})
+    law = fit_power_law(frame, "y", "x", method="nls", sigma="10%")
+    assert law.estimate("coefficient").value == pytest.approx(2, rel=0.004)
+    bands = law.predict([1, 100])
+    np.testing.assert_allclose(bands["prediction_high"] / bands["value"], 1.196, rtol=0.002)
+
+
+def test_comparisons_that_the_f_test_cannot_make():
+    with pytest.raises(FitError, match="clustered"):
+        fitkit.compare_fits(fit(cluster="g"), fit(cluster="g", fixed={"a": 0.6}))
+    with pytest.raises(FitError, match="not nested"):
+        fitkit.compare_fits(fit(fixed={"a": 0.6}), fit_power_law(DATA, "y", "a", fixed={"a": 0.5}))
+
+
+def test_plain_python_values_serve():
+    unnamed = pd.DataFrame(DATA[["y", "a", "b"]].to_numpy())
+    np.testing.assert_allclose(fit_power_law(unnamed, 0, [1, 2], sigma=DATA.s).parameters, fit(sigma="s").parameters)
+    for options in ({"bounds": {"a": 0.5}}, {"by": ["g"]}, {"sigma": [1, 2]}):
+        with pytest.raises(fitkit.InputError):
+            fit(**options)
+
+
+def test_one_group_of_a_saved_set(cli, tmp_path):
+    cli("fit", CLEAN, "--y", "velocity", "--x", "gradient", "--by", "pipe", "--out", tmp_path / "fits.json")
+    assert fitkit.load_fit(tmp_path / "fits.json", "P20").predict(0.4)["value"][0] == pytest.approx(2.68321, rel=0.01)

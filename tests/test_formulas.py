@@ -140,6 +140,19 @@ def test_calc_warns_and_refuses(cli):
 )
 def test_calc_from_a_saved_fit(cli, tmp_path, command):
     cli(*command, "--out", tmp_path / "fit.json")
-    found = fitkit.calc(tmp_path / "fit.json", diameter="20 mm", gradient=0.1, temperature="12 degC")
+    found = fitkit.calc(
+        tmp_path / "fit.json",
+        diameter="20 mm",
+        gradient=0.1,
+        temperature="12 degC" if command[0] == "analyze" else None,
+    )
     assert (found.velocity, found.warnings) == (pytest.approx(2.77 * 2**0.705 * 0.1**0.57, rel=0.005), [])
     assert said(fitkit.calc(tmp_path / "fit.json", diameter="200 mm", gradient=0.1).warnings, "outside the range")
+
+
+def test_calc_doubts_a_fit_beyond_its_conditions():
+    fit = fitkit.fit_power_law(fitkit.load(CLEAN, where="pipe=P20"), "velocity", "gradient")
+    warnings = fitkit.calc(fit, diameter="30 mm", gradient=0.1, temperature="80 degC").warnings
+    assert said(warnings, "only for the bore")
+    assert said(warnings, "only for the fluid")
+    assert said(fitkit.calc("manning", flow="1 L/s", diameter="30 mm", manning_n=13).warnings, "No real pipe")

@@ -249,3 +249,42 @@ def test_a_block_without_its_bore_is_named(sheet):
     block = "v (m/s),I\n1,0.1\n1.5,0.2\n2,0.34\n"
     result = fitkit.analyze(sheet(f"D = 13 mm\n{block}\nUnknown pipe\n{block}\nD = 14 mm\n{block}"))
     assert said(result.warnings, "3 runs could not be used", "bore is not given")
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_bore_measured_for_each_run_is_one_pipe(named):
+    table = simulate(13, pipes=4, runs=10).drop(columns=[] if named else "series")
+    table[D] *= np.random.default_rng(0).normal(1, 0.006, 40)
+    assert said(fitkit.analyze(table).findings, "40 turbulent runs in 4 pipes")
+
+
+def test_a_mistyped_bore_does_not_become_a_pipe():
+    table = simulate(14, pipes=4, runs=10)
+    table.loc[3, D] = 0.031
+    assert fitkit.analyze(table).suspects[["row", "excluded"]].to_numpy().tolist() == [[4, True]]
+
+
+@pytest.mark.parametrize(
+    ("pipes", "runs", "rows"), [(4, 10, [5, 6, 7, 8, 9]), (4, 4, [2, 3]), (1, 3, [2]), (1, 10, [0, 1, 2, 3, 4, 5])]
+)
+def test_slips_in_half_a_series_or_more(pipes, runs, rows):
+    table = simulate(15, pipes=pipes, runs=runs)
+    table.loc[rows, "gradient"] *= 10
+    assert [each.position for each in coverage.screened(table) if each.gross] == rows
+
+
+def test_a_laminar_slip_gets_its_cause():
+    reynolds = np.geomspace(300, 2000, 10)
+    speed = reynolds * formulas.water(20)[1] / 0.005
+    table = pd.DataFrame({D: 0.005, V: speed, "gradient": 64 / reynolds * speed**2 / (2 * 9.80665 * 0.005), T: 20.0})
+    table.loc[9, V] *= 10
+    assert "velocity is likely a factor of 10 too large" in coverage.screened(table)[0].reason
+
+
+def test_unlike_series_of_one_bore():
+    tables = [simulate(seed, pipes=1).assign(series=f"P{seed}") for seed in range(2)]
+    tables[1]["gradient"] *= 1.6
+    both = fitkit.analyze(pd.concat(tables))
+    k = both.laws["velocity"].estimate("k")
+    assert both.tables["pipes"]["k_at_common_m"].between(k.low, k.high).all()
+    assert not fitkit.analyze(pd.concat(tables), tables[1]).differences.set_index("quantity").changed["resistance"]

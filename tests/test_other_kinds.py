@@ -206,3 +206,40 @@ def test_the_catalogue_is_listed(cli):
     assert [each["name"] for each in cli("formulas", "--json").json["formulas"]] == formulas.names()
     assert "Confirmed: no" in cli("formulas", "tokyo_waterworks").out
     assert "Did you mean 'lees'" in cli("formulas", "less", status=2).err
+
+
+def test_a_branch_run_that_is_set_aside_is_in_no_fit():
+    table = pd.read_csv(dataset_path("oakey-1933"))[:10].drop(columns="k3")
+    table.loc[4, "discharge_coefficient"] /= 10
+    assert [law.runs for law in fitkit.analyze(table).laws.values()] == [9, 9]
+    assert said(fitkit.analyze(table.assign(discharge_coefficient=3.0)).warnings, "No real branch")
+
+
+@pytest.mark.parametrize(("values", "rows"), [([0.9, 9.1, 0.91], [2]), ([0.9, -0.2, 0.91, 9.0, 0.89, 0.9], [2, 4])])
+def test_slips_among_few_loss_coefficients(values, rows):
+    result = fitkit.analyze(pd.DataFrame({"fitting": "elbow", "K": values, "v [m/s]": np.arange(len(values)) + 1.5}))
+    assert result.suspects["row"].tolist() == rows
+    assert result.tables["loss_coefficients"]["value"][0] == pytest.approx(0.9, abs=0.01)
+
+
+def test_a_slip_in_a_valve_table_is_pointed_at():
+    table = pd.read_csv(dataset_path("weisbach-gate-valve")).replace(2.06, 20.6)
+    assert said(fitkit.analyze(table).warnings, "K = 20.6")
+
+
+def test_fittings_of_one_series_stay_apart_and_campaigns_meet():
+    table = pd.concat([elbow(), elbow().assign(Fitting="valve", **{"Head loss [m]": lambda t: t["Head loss [m]"] * 5})])
+    assert len(fitkit.analyze(table.assign(series="rig")).tables["loss_coefficients"]) == 2
+    assert fitkit.analyze(table, by="Fitting").differences["changed"].tolist() == [True]
+
+
+def test_a_gauge_difference_at_a_contraction_is_static():
+    table = pd.DataFrame({"v [m/s]": [0.5, 1.0], "h1-h2 [m]": np.array([0.25, 1]) * (16 * 1.4 - 1) / (2 * G)})
+    runs = fitkit.analyze(table, set={"diameter": "40 mm", "downstream_diameter": "20 mm"}).runs
+    np.testing.assert_allclose(runs["loss_coefficient"], 0.4)
+
+
+def test_a_profile_measured_from_the_wall_is_doubted():
+    distance = np.linspace(2, 23, 10)
+    table = pd.DataFrame({"r [mm]": distance, "u [m/s]": (distance / 25) ** (1 / 7)})
+    assert said(fitkit.analyze(table, set={"diameter": "50 mm"}).warnings, "wall_distance")

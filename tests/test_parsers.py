@@ -49,7 +49,7 @@ def test_clock_times(minutes, hundredths):
         "inf",
         "1e999",
         "2024-05-01",
-        "1/2",
+        "1/7",
         "3-4",
         "<5",
         "12 apples",

@@ -58,6 +58,8 @@ def test_the_refusal_shows_options_that_work(cli):
             "diameter is not given",
         ),
         (BODY, "no header"),
+        (FIXED + "Manometer fluid: CCl4\nD (mm),v (m/s),Δh (mm)\n" + lines("{d},{v},{h}"), "manometer_density"),
+        (FIXED + "D (mm),Gross mass (kg),t (s),Δh (mm)\n" + lines("{d},{q},1,{h}"), "Not read: 'Gross mass (kg)'"),
         (HEADER + "cm,m/s,-,°C\n" + BODY, "two different units"),
         (HEADER + '13,"0.4,0.03,12\n' + BODY, "quotation mark"),
         ("", "empty"),
@@ -318,3 +320,41 @@ def test_limit_on_bootstrap():
 
 def test_a_loggers_overload_mark_is_no_reading(sheet):
     assert "9.9e37" in fitkit.load(sheet(HEADER + BODY + "31,9.9e37,0.5,12\n")).iloc[-1]["problem"]
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " | "])
+@pytest.mark.parametrize(
+    ("stated", "bore"),
+    [("D = 1/2 in", 0.0127), ("Diameter = 15 mm (ID 13 mm)", 0.013), ("Dia. = (13.0 ± 0.1) mm", 0.013)],
+)
+def test_a_short_table_under_many_constants(sheet, separator, stated, bore):
+    text = f"{stated}\nL = 2 m\nT = 12 °C\ng = 9.81 m/s2\nGroup = 3\n" + "v (m/s),hf (mm)\n1,200\n2,700\n".replace(
+        ",", separator
+    )
+    assert fitkit.load(sheet(text))[["diameter", "gradient"]].to_numpy().ravel() == pytest.approx(
+        [bore, 0.1, bore, 0.35]
+    )
+
+
+@pytest.mark.parametrize("stated", ["D = 15 mm (outer)", "D = 15 x 1 mm", "D = 1 ft 2 in", "D = 1 1/4 in"])
+def test_what_is_not_the_bore_is_not_taken_for_it(sheet, stated):
+    with pytest.raises(fitkit.InputError):
+        fitkit.analyze(sheet(f"{stated}\nQ (L/s),I\n" + lines("{q},{i}", PIPES[0])))
+
+
+@pytest.mark.parametrize(
+    ("title", "extra", "words"),
+    [
+        ("Mercury manometer", "", "manometer=mercury"),
+        ("Inclined gauge", "", "manometer_angle"),
+        ("", "13,0,4\n", "zero_offset"),
+        ("", "Pipe 2 (20mm)\n13,1,100\n", "keep the same constants"),
+    ],
+)
+def test_hints_in_the_sheet_are_warned_of(sheet, title, extra, words):
+    assert said(warnings_of(sheet(f"{title}\n{FIXED}D (mm),v (m/s),hf (mm)\n" + lines("{d},{v},{h}") + extra)), words)
+
+
+def test_points_beside_hundreds_may_be_thousands(sheet):
+    with pytest.raises(fitkit.InputError, match="--decimal"):
+        fitkit.load(sheet("D = 13 mm\nL = 2 m\nQ (L/h);dp (Pa)\n300;982\n400;1.997\n"))

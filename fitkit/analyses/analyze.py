@@ -64,7 +64,7 @@ def analyze(
     or one split `by` a column, give `Campaigns`. `formulas` adds your own to the ranking: callables of `reynolds`,
     `velocity`, `diameter`… that return Darcy's factor, expressions such as 'f = 0.3/Re^0.25', or saved fits.
     """
-    units = "SI" if units.upper() == "SI" else units
+    units = "SI" if str(units).upper() == "SI" else units
     settings = Settings(
         re_min,
         re_max,
@@ -74,11 +74,13 @@ def analyze(
         hazen_williams_c,
         manning_n,
         tuple(custom_formulas(formulas)),
-        tuple(predict),
+        tuple(map(tuple, np.reshape(predict, (-1, 2)).tolist())),
     )
     if by:
         reading["col"] = {**pairs("col", reading.get("col") or {}), "campaign": by}
     frames = {name: _tidy(each, reading) for name, each in _named(source, more).items()}
+    if not frames:
+        raise InputError("No source was given.")
     if by:
         frames = {
             (f"{name}: {value}" if len(frames) > 1 else value) or "(blank)": part
@@ -102,8 +104,6 @@ def _named(source: Any, more: Sequence[Source]) -> dict[str, Source]:
     if isinstance(source, Mapping):
         return {**{str(name): each for name, each in source.items()}, **(_named(list(more), ()) if more else {})}
     sources = [*(source if isinstance(source, list | tuple) else [source]), *more]
-    if not sources:
-        raise InputError("No source was given.")
     names = [source_name(each) for each in sources]
     if len(set(names)) < len(names):
         names = [

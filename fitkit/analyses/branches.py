@@ -64,6 +64,15 @@ def analyze_branches(draft: Draft) -> Analysis:
     if not model.series:
         raise FitError("no series has runs at three or more flow ratios. Measure more.")
     _describe(draft, model)
+    fitted = draft.fitted()
+    if (
+        impossible := (fitted["discharge_coefficient"] > 1.05) | (fitted["k1"] < -0.3) | (fitted["k2"].abs() > 5)
+    ).any():
+        draft.warnings.append(
+            f"No real branch has such coefficients ({draft.name_rows(fitted.index[impossible])}): Cd cannot "
+            "exceed 1, nor K1 "
+            "fall far below 0. Check the bores, and the unit and datum of the heads."
+        )
     _leave_one_out(draft, model)
     _compare(draft)
     if draft.settings.predict:
@@ -120,17 +129,25 @@ def _observed(runs: pd.DataFrame) -> dict[str, Array]:
 def _fit_series(draft: Draft, series: str, runs: pd.DataFrame, raw: bool) -> SeriesFit:
     fits, sound = {}, np.ones(len(runs), dtype=bool)
     ratio = floats(runs["flow_ratio"])
-    for name, values in _observed(runs).items():
-        known = np.isfinite(values) & sound
+    observed = _observed(runs)
+
+    def design(name: str) -> tuple[Array, Array]:
+        known = np.isfinite(observed[name]) & sound
         terms = min(2 if name == "loss_coefficient" else 3, len(set(np.round(ratio[known], 2))) - 1)
-        if terms < 2:
-            continue
-        design = BASES[name](ratio, terms)
+        return known & (terms >= 2), BASES[name](ratio, max(terms, 2))
+
+    # A slip in one reading spoils every coefficient of its run, so all are screened before any is fitted.
+    for name, values in observed.items():
+        known, basis = design(name)
         sound[known] = screen(
-            draft, runs[known], values[known], design[known], 0.25 if raw else 0.4, SYMBOLS[name], in_logs=False
+            draft, runs[known], values[known], basis[known], 0.25 if raw else 0.4, SYMBOLS[name], in_logs=False
         )
-        fits[name] = fit = fit_linear(values[known & sound], design[known & sound])
-        draft.laws[f"{name}[{series}]"] = _law(name, series, fit)
+    for name, values in observed.items():
+        known, basis = design(name)
+        if known.any():
+            fits[name] = fit_linear(values[known], basis[known])
+            draft.laws[f"{name}[{series}]"] = _law(name, series, fits[name])
+    ratio = ratio[sound]
     return SeriesFit(series, float(runs["diameter_ratio"].iloc[0]), (float(ratio.min()), float(ratio.max())), fits)
 
 

@@ -126,7 +126,8 @@ def calc(
         raise InputError(
             f"{chosen.title} has no solution for these values. Check their units, or choose another formula."
         )
-    warnings = _warnings(chosen, run, fluid == "water" and kinematic_viscosity is None)
+    water = fluid == "water" and kinematic_viscosity is None
+    warnings = _warnings(chosen, run, water, water and temperature is None)
     takes = chosen.needs if isinstance(chosen, CustomFormula) else chosen.arguments
     for name, option, value in (
         ("c", "C", hazen_williams_c),
@@ -159,6 +160,8 @@ def _si(name: str, value: Given) -> float:
                 f"'{value}' is a {reading.quantity.replace('_', ' ')}, where a {name.replace('_', ' ')} is needed."
             )
         value = float(reading.values[0])
+    if np.ndim(value):
+        raise InputError("calc takes single values. For arrays, use fitkit.formulas.get(NAME).gradient or .velocity.")
     if not (value > 0 or name == "temperature" or (name == "roughness" and value == 0)) or np.isinf(value):
         raise InputError(
             f"The {name.replace('_', ' ').replace('k1', 'constant')} must be greater than zero, not {value:g}."
@@ -168,6 +171,8 @@ def _si(name: str, value: Given) -> float:
 
 def _chosen(formula: Any) -> FrictionFormula | CustomFormula:
     friction = {name: each for name, each in CATALOGUE.items() if isinstance(each, FrictionFormula)}
+    if isinstance(formula, FrictionFormula):
+        return formula
     if isinstance(formula, str) and formula.replace("-", "_").isidentifier():
         require_choice("friction formula", formula.replace("-", "_"), friction)
         return friction[formula.replace("-", "_")]
@@ -188,11 +193,18 @@ def _root(gap: Callable[[Array], Array], low: float, high: float) -> float:
     return float(brentq(lambda trial: gap(floats([trial]))[0], grid[index], grid[index + 1], xtol=1e-300, rtol=1e-13))
 
 
-def _warnings(chosen: FrictionFormula | CustomFormula, run: Values, water: bool) -> list[str]:
+def _warnings(chosen: FrictionFormula | CustomFormula, run: Values, water: bool, usual_fluid: bool) -> list[str]:
     reynolds, found = float(run["reynolds"][0]), []
     if isinstance(chosen, CustomFormula):
         if chosen.outside(run).any():
             found.append("This lies outside the range of the runs that the law was fitted to.")
+        known = {*chosen.needs, *chosen.ranges}
+        if chosen.ranges and chosen.gives != "friction_factor" and "diameter" not in known:
+            found.append("The fitted law has no diameter in it, so it holds only for the bore that it was fitted to.")
+        if chosen.ranges and not usual_fluid and not known & {"reynolds", "kinematic_viscosity", "temperature"}:
+            found.append(
+                "The fitted law has no viscosity in it, so it holds only for the fluid and temperature of its runs."
+            )
     else:
         if chosen.outside(**run).any():
             found.append(f"This lies outside the range of {chosen.title} ({chosen.range}).")
@@ -200,7 +212,12 @@ def _warnings(chosen: FrictionFormula | CustomFormula, run: Values, water: bool)
             found.append(f"{chosen.title} is for water only.")
         if not chosen.confirmed:
             found.append(f"The constants of {chosen.title} have not been confirmed from a source.")
-    if reynolds < TURBULENT_FROM and chosen.name != "laminar":
+    if reynolds >= TURBULENT_FROM and not 0.004 < run["friction_factor"][0] < 0.2:
+        found.append(
+            "No real pipe has such a friction factor in turbulent flow. Check the formula's constants and units."
+        )
+    fitted_here = isinstance(chosen, CustomFormula) and "reynolds" in chosen.ranges and not chosen.outside(run).any()
+    if reynolds < TURBULENT_FROM and chosen.name != "laminar" and not fitted_here:
         regime = (
             "laminar: use the formula 'laminar'"
             if reynolds < LAMINAR_BELOW

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.analyses.friction.findings import exponents
-from fitkit.analyses.friction.pipes import has, logs, regrouped, working_frame
+from fitkit.analyses.friction.pipes import firsts, logs, regrouped, working_frame
 from fitkit.analyses.friction.reynolds_laws import wider
 from fitkit.analyses.result import FITTED, Analysis, Chart, Curve
 from fitkit.core.arrays import LAMINAR_BELOW, floats, group_means
@@ -50,7 +50,14 @@ class Campaigns(Displayed):
 def headline_estimates(analysis: Analysis) -> dict[str, Estimate]:
     if analysis.kind == "friction":
         return exponents(analysis.laws)
-    return {f"{key}: {name}": law.estimate(name) for key, law in analysis.laws.items() for name in law.parameters.index}
+    # With one series its name is dropped, so that an old valve meets a new one.
+    first, *others = analysis.runs["series"].unique()
+    keys = {key: key if others else key.replace(f"[{first}]", "").replace(f"[{first}, ", "[") for key in analysis.laws}
+    return {
+        f"{keys[key]}: {name}": law.estimate(name)
+        for key, law in analysis.laws.items()
+        for name in law.parameters.index
+    }
 
 
 def difference(later: Estimate, first: Estimate) -> Estimate:
@@ -75,6 +82,14 @@ def compare_campaigns(analyses: dict[str, Analysis]) -> Campaigns:
             if key in estimates[first_name]
         }
         if first.kind == "friction":
+            centres = [
+                np.log(each.runs["reynolds"][each.runs["status"] == FITTED]).mean() for each in (first, analysis)
+            ]
+            if abs(centres[1] - centres[0]) > np.log(2):
+                warnings.append(
+                    f"'{first_name}' and '{name}' cover different ranges of Re, which moves exponents even in "
+                    "an unchanged pipe. See --re-min and --re-max."
+                )
             try:
                 gaps["resistance"], basis = resistance_change(first, analysis)
                 findings.append(
@@ -83,12 +98,18 @@ def compare_campaigns(analyses: dict[str, Analysis]) -> Campaigns:
                 )
             except FitError as error:
                 warnings.append(f"The resistance of '{name}' was not compared: {error}")
+        if not gaps:
+            warnings.append(f"'{name}' and '{first_name}' have no fitted law in common. Name their series alike.")
         for key, gap in gaps.items():
             test = interval_test(key, gap) if gap.stderr > 0 and np.isfinite(gap.low) else None
             shown = gap.exp().scaled(1.0, -1.0) if key == "resistance" else gap
             verdict = {"p_value": test.p_value if test else np.nan, "changed": test.rejected if test else None}
             rows.append({"campaign": name, "against": first_name, "quantity": key, **asdict(shown), **verdict})
-            if test and key != "resistance" and (key in ("m", "n", "y") or test.rejected):
+            if (
+                test
+                and key != "resistance"
+                and (key in ("m", "n", "y") or test.rejected or (first.kind != "friction" and len(gaps) <= 6))
+            ):
                 findings.append(
                     f"{key} {'changed' if test.rejected else 'did not change detectably'} in '{name}': by "
                     f"{gap}, {p_text(test.p_value)}."
@@ -112,15 +133,20 @@ def resistance_change(first: Analysis, later: Analysis) -> tuple[Estimate, str]:
     if not works:
         raise FitError("both campaigns need turbulent runs with Re and f.")
     works = [regrouped(work) for work in works]
+    # A series of the same name and bore is the same pipe; failing that, a bore is.
+    names = [each.runs["series"][work.index].to_numpy() for each, work in zip((first, later), works, strict=True)]
+    for unit in ("line", "pipe"):
+        codes = [work[unit].to_numpy() for work in works]
+        bores = [group_means(logs(work, "diameter"), each) for work, each in zip(works, codes, strict=True)]
+        same = np.abs(bores[0][:, None] - bores[1]) < 0.005
+        if unit == "line":
+            same &= names[0][firsts(codes[0])][:, None] == names[1][firsts(codes[1])]
+        if pairs := [(index, int(row.argmax())) for index, row in enumerate(same) if row.any()]:
+            break
     stages = [
-        fit_first_stage(logs(w, "friction_factor"), {"Re": logs(w, "reynolds")}, w["pipe"].to_numpy()) for w in works
+        fit_first_stage(logs(work, "friction_factor"), {"Re": logs(work, "reynolds")}, each)
+        for work, each in zip(works, codes, strict=True)
     ]
-    bores = [group_means(logs(w, "diameter"), w["pipe"].to_numpy()) for w in works]
-    pairs = (
-        [(i, j) for i, a in enumerate(bores[0]) for j in np.flatnonzero(np.abs(bores[1] - a) < 0.005)[:1]]
-        if all(has(w, "diameter") for w in works)
-        else []
-    )
     spans = floats([[logs(w, "reynolds").min(), logs(w, "reynolds").max()] for w in works])
     if spans[:, 0].max() > spans[:, 1].min():
         raise FitError("the two ranges of Re do not overlap.")
@@ -138,9 +164,8 @@ def resistance_change(first: Analysis, later: Analysis) -> tuple[Estimate, str]:
         means.append(Estimate.from_t(levels[-1].mean(), variance**0.5, stage.dof))
     if pairs:
         change = difference(means[1], means[0])
-        return wider(change, fit_mean(levels[1] - levels[0])) if len(
-            pairs
-        ) >= 3 else change, "of pipes of the same bore, at equal Re,"
+        change = wider(change, fit_mean(levels[1] - levels[0])) if len(pairs) >= 3 else change
+        return change, "of pipes of the same bore, at equal Re,"
     means = [wider(mean, fit_mean(each)) for mean, each in zip(means, levels, strict=True)]
     return difference(means[1], means[0]), f"at Re {np.exp(at[0][0]):,.0f} (no bores match, so bore errors count too)"
 

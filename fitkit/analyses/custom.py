@@ -15,7 +15,8 @@ from fitkit.core.errors import InputError, did_you_mean
 from fitkit.core.expression import parse_expression
 from fitkit.core.units import Unit, parse_unit
 from fitkit.fitting.result import FORMAT, PowerLawFit
-from fitkit.formulas.catalogue import CATALOGUE, solve_velocity
+from fitkit.fitting.saved import load_fit, read_json
+from fitkit.formulas.catalogue import CATALOGUE, FrictionFormula, solve_velocity
 from fitkit.loaders.headings import read_heading
 from fitkit.quantities import QUANTITIES
 
@@ -68,7 +69,10 @@ class CustomFormula:
                     0.02 / drive,
                 )
                 return positive(gradient * drive)
-            result = np.broadcast_to(floats(self.function(values)), values["reynolds"].shape)
+            result = floats(self.function(values))
+            if result.size not in (1, len(drive)):
+                raise InputError(f"The formula '{self.name}' must return one value for each run.")
+            result = np.broadcast_to(result, drive.shape)
             return positive(result * drive if self.gives == "gradient" else result)
 
     def outside(self, values: Values) -> Array:
@@ -98,14 +102,20 @@ def custom_formulas(given: Any) -> list[CustomFormula]:
 def custom_formula(given: Any, name: str = "", fallback: str = "own") -> CustomFormula:
     if isinstance(given, PowerLawFit):
         return _from_fit(given, name or fallback)
+    if isinstance(given, FrictionFormula):
+        given = given.function
+    if hasattr(given, "laws"):
+        return _from_saved(given.to_dict(), name or fallback, "The analysis")
     if callable(given):
         return _from_callable(given, name or getattr(given, "__name__", "<lambda>").replace("<lambda>", fallback))
-    text = os.fspath(given)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"A formula is a callable, an expression, a fit or its path, not a {type(given).__name__}.")
+    text = str(given)
     named = re.fullmatch(r"([^:=]+?)\s*[:=](?![\\/])\s*(.+)", text.strip())
     if named and named[1] not in _VARIABLES:
         name, text = name or named[1], named[2]
     if text.lower().endswith(".json"):
-        return _from_file(Path(text), name or Path(text).stem)
+        return _from_saved(read_json(text), name or Path(text).stem, text)
     left, _, right = (part.strip() for part in text.rpartition("="))
     if _VARIABLES.get(left or "f") not in _RESULTS:
         raise InputError(f"'{text}' must give f, v or I, as in 'f = 0.3/Re^0.25'.")
@@ -170,10 +180,7 @@ def _meaning(column: str, fit: PowerLawFit, name: str) -> tuple[str, Unit]:
     return quantity, heading.unit or parse_unit("-")
 
 
-def _from_file(path: Path, name: str) -> CustomFormula:
-    from fitkit.fitting.saved import load_fit, read_json
-
-    content = read_json(path)
+def _from_saved(content: dict[str, Any], name: str, path: str) -> CustomFormula:
     if content.get("format") == FORMAT:
         return _from_fit(load_fit(content), name)
     terms = {"m": "gradient", "n": "diameter", "p": "kinematic_viscosity", "reynolds": "reynolds"}

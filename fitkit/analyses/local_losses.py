@@ -7,23 +7,18 @@ import numpy as np
 import pandas as pd
 
 from fitkit import formulas
+from fitkit.analyses.loss_curves import AXES, against_setting
 from fitkit.analyses.loss_references import USUAL_FRICTION, Reference, references
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, estimate_curve, points
+from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, points
 from fitkit.analyses.screening import screen
 from fitkit.core.arrays import GRAVITY, LAMINAR_BELOW, floats
-from fitkit.core.equation import Equation, latex_number
+from fitkit.core.equation import latex_number
 from fitkit.core.errors import counted, listed
-from fitkit.core.estimate import Estimate, p_text, percent
-from fitkit.fitting.linear import fit_line, fit_linear, fit_mean
+from fitkit.core.estimate import Estimate, p_text
+from fitkit.fitting.linear import fit_line, fit_mean
 from fitkit.fitting.two_stage import interval_test
 
 _SETTINGS = ("diameter", "downstream_diameter", "opening", "angle", "bend_ratio")
-_AXES = {
-    "opening": "Opening (–)",
-    "angle": "Angle (degrees)",
-    "bend_ratio": "Bend ratio (–)",
-    "velocity": "Velocity (m/s)",
-}
 _K = "Loss coefficient K (–)"
 
 
@@ -32,6 +27,8 @@ def analyze_local_losses(draft: Draft) -> Analysis:
     for name in _SETTINGS:
         runs[name] = runs.get(name, np.nan)
     runs["fitting"] = runs.get("fitting", "fitting")
+    mixed = runs["fitting"].groupby(runs["series"]).transform("nunique") > 1
+    runs["series"] = runs["series"].where(~mixed, runs["series"] + ", " + runs["fitting"])
     if (runs["opening"] > 1.001).any():
         draft.warnings.append(
             "Some openings exceed 1. Weisbach's table takes a fraction of the bore; head the column 'opening "
@@ -57,14 +54,14 @@ def analyze_local_losses(draft: Draft) -> Analysis:
     draft.findings.insert(0, f"K, on {velocity}, is {summary}.")
     _square_law(draft)
     against = next((name for name in ("opening", "angle", "bend_ratio") if runs[name].nunique() > 1), "velocity")
-    curves = _against_setting(draft, table, against) if against != "velocity" else []
+    curves = against_setting(draft, table, against) if against != "velocity" else []
     curves += _compare(draft, against)
     shown = runs[draft.status != "unusable"]
     marks = points(shown["series"], shown[against], shown["loss_coefficient"], status=draft.status[shown.index])
     wide = table["value"].min() > 0 and table["value"].max() > 20 * table["value"].min()
     draft.charts["loss_coefficient"] = Chart(
         f"K against {against.replace('_', ' ')}",
-        _AXES[against],
+        AXES[against],
         _K,
         marks,
         curves,
@@ -88,7 +85,7 @@ def _loss_coefficients(draft: Draft) -> None:
         runs.get("static_drop", np.nan) + before - after
     )
     if (areas != 1).any():
-        draft.assumptions.append(
+        (draft.assumptions if "static_drop" in runs else draft.warnings).append(
             "The change in velocity head was added to the fall between the taps."
             if "static_drop" in runs
             else (
@@ -135,6 +132,12 @@ def _loss_coefficients(draft: Draft) -> None:
 
 def _setting(draft: Draft, runs: pd.DataFrame, measured: bool) -> dict[str, object]:
     values = floats(runs["loss_coefficient"])
+    if 0 < (lost := values <= 0).sum() < len(values) / 2 and np.median(values) > 5 * np.median(
+        np.abs(values - np.median(values))
+    ):
+        for index in runs.index[lost]:
+            draft.suspect(index, "its loss is not positive, unlike the other runs'", gross=True)
+        runs, values = (runs, values) if draft.settings.keep_all else (runs[~lost], values[~lost])
     if (values > 0).all():
         keep = screen(draft, runs, np.log(values), np.ones((len(values), 1)), np.log(1.5), "loss coefficient")
         runs, values = runs[keep], values[keep]
@@ -147,7 +150,7 @@ def _setting(draft: Draft, runs: pd.DataFrame, measured: bool) -> dict[str, obje
     }
     if len(runs) > 1:
         draft.add_residuals(
-            runs, "K about its mean", _AXES["velocity"], runs["velocity"], values, np.full(len(values), estimate.value)
+            runs, "K about its mean", AXES["velocity"], runs["velocity"], values, np.full(len(values), estimate.value)
         )
     label = ", ".join(
         [
@@ -188,73 +191,6 @@ def _square_law(draft: Draft) -> None:
         draft.findings.append(f"The loss is consistent with v² at {counted(len(draft.tests), 'setting')} tested.")
 
 
-def _against_setting(draft: Draft, table: pd.DataFrame, against: str) -> list[Curve]:
-    if "downstream_diameter" in table and against == "angle":
-        _diffuser_law(draft, table)
-        return []
-    curves, symbol = [], {"opening": "s", "angle": "θ", "bend_ratio": "r"}[against]
-    for series, rows in table[(table["value"] > 0) & table[against].notna()].groupby("series", sort=False):
-        x, terms = floats(rows[against]), min(4, rows[against].nunique() - 1 - (rows[against].nunique() > 3))
-        if terms < 2:
-            continue
-        fit = fit_linear(np.log(floats(rows["value"])), np.vander(x, terms, increasing=True))
-        parts = [f"{value:.4g}" + (f"·{symbol}^{power}" if power else "") for power, value in enumerate(fit.values)]
-        text = "ln K = " + " + ".join(parts).replace("^1", "").replace("+ -", "- ")
-        forms = (
-            text.replace(" -", " −").replace("^2", "²").replace("^3", "³"),
-            latex_number("\\" + text.replace("·", r"\,").replace("θ", r"\theta")),
-        )
-        estimates = {f"a{power}": fit.estimate(power) for power in range(terms)}
-        draft.laws[f"{against}[{series}]"] = Law.of(
-            f"K against {against.replace('_', ' ')} {symbol}, {series}", estimates, forms, len(rows), fit.variance**0.5
-        )
-        draft.findings.append(
-            f"For {series}, {forms[0]}, where {symbol} is the {against.replace('_', ' ')}; the scatter about it "
-            f"is {percent(fit.variance**0.5)}."
-        )
-        grid = np.linspace(x.min(), x.max(), 40)
-        curves.append(
-            estimate_curve(
-                series, grid, [fit.combine(each).exp() for each in np.vander(grid, terms, increasing=True)], series
-            )
-        )
-        if (rows["runs"] == 1).all():
-            own = draft.fitted().query("series == @series and loss_coefficient > 0").dropna(subset=against)
-            draft.add_residuals(
-                own,
-                "K about its curve",
-                _AXES[against],
-                own[against],
-                own["loss_coefficient"],
-                np.exp(np.polyval(fit.values[::-1], floats(own[against]))),
-            )
-    return curves
-
-
-def _diffuser_law(draft: Draft, table: pd.DataFrame) -> None:
-    cones = table[
-        ~formulas.get("gibson_diffuser").outside(angle=table["angle"]) & (table["value"] > 0) & table["angle"].notna()
-    ]
-    cones = cones[cones["downstream_diameter"] > cones["diameter"]]
-    if cones["angle"].nunique() < 2 or len(cones) < 3:
-        return
-    fraction = cones["value"] / formulas.borda_carnot((cones["downstream_diameter"] / cones["diameter"]) ** 2)
-    fit = fit_line(np.log(floats(fraction)), np.log(floats(cones["angle"])))
-    estimates = {"coefficient": fit.estimate(0).exp(), "angle": fit.estimate(1)}
-    equation = Equation("K/(1 − A1/A2)²", estimates["coefficient"], [("θ", estimates["angle"])])
-    draft.laws["diffuser"] = Law.of(
-        "Conical diffusers, 7.5° to 35°", estimates, equation, len(cones), fit.variance**0.5
-    )
-    draft.findings.append(
-        f"Between 7.5° and 35°, {equation.text()}; the exponent is {estimates['angle']}, against Gibson's 1.22."
-    )
-    if cones["angle"].nunique() < 3:
-        draft.warnings.append(
-            f"The diffuser law rests on {len(cones)} points at only two angles, which cannot show that it "
-            "is a power law."
-        )
-
-
 def _compare(draft: Draft, against: str) -> list[Curve]:
     found: dict[tuple[str, str, str], list[tuple[Reference, int]]] = defaultdict(list)
     for run in draft.fitted().itertuples():
@@ -266,7 +202,7 @@ def _compare(draft: Draft, against: str) -> list[Curve]:
         predicted, runs = floats([each.value for each, _ in entries]), draft.runs.loc[[index for _, index in entries]]
         measured, x = runs["loss_coefficient"], floats(runs[against])
         draft.score(name, title, f"K, {kind}", predicted, measured, outside=sum(each.outside for each, _ in entries))
-        draft.add_residuals(runs, title, _AXES[against], x, measured, predicted)
+        draft.add_residuals(runs, title, AXES[against], x, measured, predicted)
         if len(set(zip(x, predicted, strict=True))) == len(set(x)) > 1 and len(found) <= 6:
             curves.append(Curve(title, np.sort(x), predicted[np.argsort(x)]))
     if not found:

@@ -45,6 +45,14 @@ def analyze_profiles(draft: Draft) -> Analysis:
         draft.findings.append(
             f"'{series}': u ∝ (y/R)^a with a = {exponent} from {fit.runs} points, against 1/7 = 0.143."
         )
+        if exponent.value < 0:
+            draft.warnings.append(
+                f"'{series}': the velocity rises towards the wall. If the positions are measured from the wall, "
+                "give them as wall_distance."
+            )
+        near = traverse[(traverse["series"] == series) & (traverse["wall_fraction"] <= WALL_LAYER)]
+        for index in near.index[near["velocity"] > 1.5 * rows["velocity"].max()]:
+            draft.suspect(index, "its velocity, beside the wall, is far above that on the axis", gross=True)
         if np.isfinite(exponent.low):
             draft.tests[law_key("one_seventh", series, draft)] = fit.test("y/R", "1/7")
         for name in ("parabolic_profile", "one_seventh_profile"):

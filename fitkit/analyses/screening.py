@@ -31,7 +31,8 @@ def screen(
     for index in np.flatnonzero(far):
         expected = fit.combine(design[index], new_run=True)
         gap = y[index] - expected.value
-        if abs(gap) > floor and not t_probability(gap / expected.stderr, fit.dof) * len(y) > 0.002:
+        beyond_doubt = in_logs and abs(gap) > max(np.log(3), 8 * expected.stderr)  # even among three runs
+        if abs(gap) > floor and (beyond_doubt or not t_probability(gap / expected.stderr, fit.dof) * len(y) > 0.002):
             size = f"{np.exp(gap):.3g} times" if in_logs else f"{gap:+.3g} from"
             decades = abs(gap) / np.log(10)
             slip = (

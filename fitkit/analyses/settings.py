@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 from fitkit.analyses.custom import CustomFormula
 from fitkit.core.errors import InputError, require_choice
@@ -26,6 +27,9 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
         require_choice("system of units", self.units, UNIT_SYSTEMS)
+        for name in ("re_min", "re_max", "hazen_williams_c", "manning_n"):
+            if not isinstance(getattr(self, name), Real | None):
+                raise InputError(f"{name} must be a number.")
         for name in ("re_max", "hazen_williams_c", "manning_n"):
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise InputError(f"--{name.replace('_', '-')} must be greater than zero.")

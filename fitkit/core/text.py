@@ -4,7 +4,9 @@ import re
 import unicodedata
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‐": "-", "∆": "Δ", "△": "Δ", "º": "°", "˚": "°", "’": "'", "⁄": "/"})
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "∆": "Δ", "△": "Δ", "⊿": "Δ", "º": "°", "˚": "°", "’": "'", "⁄": "/"}
+)
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -14,8 +16,14 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
         text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text).translate(_LOOKALIKES))
-        text = text.replace("∕", "/")
+        text = text.replace("∕", "/").replace("⁄", "/")
     return " ".join(text.split())
+
+
+def without_tolerance(text: str) -> str:
+    """'(2.00 ± 0.01) m' as '2.00 m', and 'h (±1 mm)' as 'h (mm)'."""
+    text = re.sub(r"\(([-+]?[\d.,]+) ?(?:±|\+/?-) ?[\d.,]*\d\)", r"\1", text)
+    return re.sub(r" ?(?:±|\+/?-) ?[\d.,]*\d(?: ?%)?", "", text).replace("( ", "(")
 
 
 def printable(text: str) -> str:

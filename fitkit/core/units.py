@@ -26,9 +26,9 @@ _ATOMS = {
     "second": "s sec secs second seconds sek seg с сек 秒",
     "millisecond": "ms msec мс",
     "minute": "min mins mn minute minutes мин 分 分钟",
-    "hour": "h hr hrs hour hours ч час 時 時間 小时",
+    "hour": "h hr hrs std hour hours ч час 時 時間 小时",
     "day": "day сут",
-    "liter": "L l lt ltr liter liters litre litres litro litros л 升 リットル",
+    "liter": "L l lt lit ltr liter liters litre litres litro litros л 升 リットル",
     "milliliter": "mL ml cc ccm мл 毫升",
     "gallon": "gal gallon gallons usgal",
     "imperial_gallon": "impgal ukgal",
@@ -69,6 +69,8 @@ _ATOMS = {
     "liter/hour": "lph",
     "foot**3/second": "cfs cusec",
     "foot**3/minute": "cfm",
+    "meter**3/second": "cumec cumecs",
+    "meter**3/hour": "cmh",
     "foot/second": "fps",
     "meter/second": "mps",
     "force_pound/foot**2": "psf",
@@ -85,7 +87,7 @@ _ATOMS = {
 _EXACT = {spelling: name for name, spellings in _ATOMS.items() for spelling in spellings.split()}
 _ANY_CASE = {spelling.lower(): name for spelling, name in _EXACT.items() if spelling not in ("N", "Н", "St")}
 _TEMPERATURES = {
-    "degC": "°c degc c oc celsius degreec degreesc degreescelsius °с с° c° градс 摄氏度",
+    "degC": "°c degc c oc celsius degreec degreesc degreescelsius gradc °с с° c° градс 摄氏度",
     "degF": "°f degf f fahrenheit degreef degreesf",
     "kelvin": "k kelvin °k к",
 }
@@ -176,6 +178,7 @@ def _compound(typed: str, spelled: str) -> Unit | None:
         (r"^[mM][pP][aA][ *·.-]?[sS]$", "mPa s"),
         (r"(?i)^pa-?s$", "Pa s"),
         (r"(?i)[ _]per[ _]", "/"),
+        (r"(?i)^cu\.? ?(m|ft)\b", r"\1^3"),
         (r"(?i)^(imp|uk|us)\.? (?=gal)", r"\1"),
         (r"^(m|cm|mm)s\^?-1$", r"\1/s"),
         (r"\*\*", "^"),

@@ -14,7 +14,7 @@ from fitkit.core.errors import FitError, InputError
 from fitkit.core.estimate import COLUMNS
 from fitkit.fitting.linear import fit_group_lines
 from fitkit.fitting.model import COEFFICIENT, CONSTANT, Model
-from fitkit.fitting.power_law import fit_power_law, predictor_names
+from fitkit.fitting.power_law import fit_power_law, named_columns
 from fitkit.fitting.sample import column, numbers
 
 
@@ -24,7 +24,7 @@ def fit_power_laws(frame: pd.DataFrame, y: str, x: str | Sequence[str], by: str,
     Options are those of `fit_power_law`; `shared` makes it one joint fit. A group that cannot be fitted keeps its rows,
     with the reason in `problem`. Plain log fits are solved all at once, without residual diagnostics.
     """
-    names = predictor_names(y, x)
+    frame, y, names = named_columns(frame, y, x)
     terms = [COEFFICIENT, *names] + [CONSTANT] * bool(options.get("constant"))
     if by in ("parameter", "runs", "problem", *COLUMNS):
         raise InputError(f"The grouping column cannot be called '{by}', which names a column of the result.")

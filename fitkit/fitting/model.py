@@ -103,13 +103,17 @@ def build_model(
     constrained = [*fixed, *ties, *bounds]
     if twice := [name for name in constrained if constrained.count(name) > 1]:
         raise InputError(f"'{twice[0]}' has two constraints. Fix, tie or bound it, but only one of these.")
+    if not all(isinstance(ends, tuple | list) and len(ends) == 2 for ends in bounds.values()) or any(
+        isinstance(each, str) for each in fixed.values()
+    ):
+        raise InputError("Constraints look like fixed={'I': 0.57} and bounds={'I': (0.5, None)}.")
     for name, (low, high) in bounds.items():
         if low is not None and high is not None and not low < high:
             raise InputError(f"The lower bound of '{name}' must lie below its upper bound.")
     if not np.isfinite(list(fixed.values())).all() or fixed.get(COEFFICIENT, 1.0) <= 0:
         raise InputError("A fixed value must be a finite number, and a fixed coefficient a positive one.")
     internal = {name: float(np.log(value) if name == COEFFICIENT else value) for name, value in fixed.items()}
-    return Model(list(x), groups, list(shared), internal, dict(ties), constant)
+    return Model(list(x), groups, list(shared), internal, {name: str(rule) for name, rule in ties.items()}, constant)
 
 
 def linear_form(text: str, names: Sequence[str]) -> tuple[float, dict[str, float]]:

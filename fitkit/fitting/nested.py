@@ -28,12 +28,22 @@ def compare_fits(first: PowerLawFit, second: PowerLawFit) -> NestedComparison:
     )
     if not same_runs or simple.method != full.method or simple.method == "robust":
         raise FitError("The two fits must have the same runs, uncertainties and method (log, nls or odr).")
+    if simple.cluster or full.cluster:
+        raise FitError(
+            "The F test takes the runs as independent. For clustered fits, use the fuller fit's test method."
+        )
+    held = full.parameters["value"][full.parameters["stderr"].isna() & (full.dof > 0)].drop(
+        "coefficient", errors="ignore"
+    )
+    held_alike = np.allclose(simple.parameters["value"].reindex(held.index, fill_value=0.0), held) or np.isnan(
+        full.scatter
+    )
     extra = simple.dof - full.dof
-    if not extra or not set(simple.x) <= set(full.x) or simple.squares < full.squares * (1 - 1e-9):
+    if not extra or not held_alike or not set(simple.x) <= set(full.x) or simple.squares < full.squares * 0.98:
         raise FitError("The laws are not nested: one must be the other with parameters fixed, tied or left out.")
     if np.isnan(full.scatter) or not full.dof:
         raise FitError("The fuller law leaves no scatter to test against. Measure more runs.")
-    gain = simple.squares - full.squares
+    gain = max(simple.squares - full.squares, 0.0)
     p_value = f_probability(gain, extra, full.squares, full.dof)
     verdict = "The fuller law fits better" if p_value < 0.05 else "The simpler law is enough"
     return NestedComparison(

@@ -10,7 +10,7 @@ import pandas as pd
 from fitkit.core.arrays import floats, positive
 from fitkit.core.display import Displayed
 from fitkit.core.equation import Equation
-from fitkit.core.errors import FitError, require_choice
+from fitkit.core.errors import FitError, InputError, require_choice
 from fitkit.core.estimate import Estimate, t_probability, t_quantile
 from fitkit.core.jsonable import document
 from fitkit.core.provenance import Provenance
@@ -45,10 +45,12 @@ class PowerLawFit(Displayed):
     runs: int
     dof: int  # runs less free parameters
     interval_dof: float  # infinite when the uncertainties were taken as stated
-    scatter: float  # of one run: in ln y, or in y for the nls method
+    scatter: float  # one run's standard deviation
+    scatter_is_relative: bool  # of ln y rather than of y
     squares: float  # the sum that the method minimised
     chi_square: float  # NaN unless the uncertainties were taken as stated
     ranges: dict[str, list[float]]
+    cluster: str | None
     by: str | None
     groups: list[str]
     shared: list[str]
@@ -62,14 +64,16 @@ class PowerLawFit(Displayed):
         require_choice("parameter", name, self.parameters.index)
         return Estimate.from_row(self.parameters.loc[name])
 
-    def predict(self, values: pd.DataFrame | Mapping[str, Any], sigma: float | None = None) -> pd.DataFrame:
+    def predict(self, values: Any, sigma: float | None = None) -> pd.DataFrame:
         """The law at new points, with 95 % bands.
 
         `value` is the median after a fit in logarithms, and `mean` the mean. `low` and `high` bound the law;
         `prediction_low` and `prediction_high` bound one new run, whose standard deviation in y is `sigma` or else the
         fit's scatter. `extrapolated` marks points outside the fitted range of any predictor.
         """
-        frame = _as_frame(values)
+        frame = _as_frame(values, self.x)
+        if isinstance(sigma, str):
+            raise InputError("Give the new run's sigma as a number, in the unit of y.")
         x = positive(np.column_stack([numbers(frame, name) for name in self.x]))
         model = Model(self.x, self.groups or [None], self.shared)
         codes = np.zeros(len(frame), dtype=int)
@@ -89,13 +93,13 @@ class PowerLawFit(Displayed):
                 value, slopes = value + self.estimate(CONSTANT).value, np.column_stack([slopes, np.ones(len(x))])
             error = np.sqrt(np.maximum(((slopes @ floats(self.covariance)) * slopes).sum(axis=1), 0))
             in_logs = self.method != "nls"
-            noise = sigma if sigma is not None else self.scatter * (np.abs(value) if in_logs else 1)
+            noise = sigma if sigma is not None else self.scatter * (np.abs(value) if self.scatter_is_relative else 1)
             bands = {"value": value}
             for prefix, spread in (("", error), ("prediction_", np.hypot(error, noise))):
                 half = t_quantile(self.interval_dof) * spread
                 for end, side in (("low", -1), ("high", 1)):
                     bands[prefix + end] = value * np.exp(side * half / value) if in_logs else value + side * half
-            bands["mean"] = value * np.exp(self.scatter**2 / 2) if in_logs else value
+            bands["mean"] = value * np.exp(self.scatter**2 / 2) if in_logs and self.scatter_is_relative else value
         low, high = floats([self.ranges[name] for name in self.x]).T
         bands["extrapolated"] = ~((x >= low * (1 - 1e-9)) & (x <= high * (1 + 1e-9))).all(axis=1)
         return pd.DataFrame(bands, index=frame.index)
@@ -140,7 +144,11 @@ class PowerLawFit(Displayed):
         return document(format=FORMAT, law=self.text(), latex=self.latex(), units=self.source.units, **fields)
 
 
-def _as_frame(values: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+def _as_frame(values: Any, names: list[str]) -> pd.DataFrame:
     if isinstance(values, pd.DataFrame):
-        return values
+        return values.rename(columns=str)
+    if not isinstance(values, Mapping):
+        if len(names) > 1:
+            raise InputError(f"Give a frame or a mapping with a value for each of {', '.join(names)}.")
+        values = {names[0]: values}
     return pd.DataFrame(values, index=[0] if all(np.ndim(value) == 0 for value in values.values()) else None)

@@ -11,7 +11,7 @@ from fitkit.core.arrays import Array, floats
 from fitkit.core.errors import FitError, InputError, named_rows, require_choice
 from fitkit.core.provenance import Provenance
 
-Sigma = str | float  # a column, a constant, or a percentage such as '2%'
+Sigma = str | float | Array  # a column, a constant, a percentage such as '2%', or a value for each row
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,33 @@ class Sample:
         arrays: dict[str, Any] = {k: v[chosen] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
         return replace(self, **arrays)
 
+    @property
+    def sigma_is_relative(self) -> bool:
+        """Whether σ is nearer to a fixed share of y than to a fixed size."""
+        if self.sigma is None or not self.y.all():
+            return False
+        return bool(np.std(np.log(self.sigma / np.abs(self.y))) < np.std(np.log(self.sigma)))
+
+    def weighted_by(self, fitted: Array, in_logs: bool) -> "Sample":
+        """A fixed σ, or a fixed share, turned into the fit's own terms with the fitted y.
+
+        With the measured y instead, a run that came out high or low would weigh more for it, and bias the fit.
+        """
+        if self.sigma is None or not (self.y * fitted > 0).all():
+            return self
+        stated = self.sigma if in_logs else self.sigma / self.y
+        if np.ptp(stated) > 1e-9 * np.abs(stated).max():
+            return self
+        return replace(self, sigma=self.sigma * (self.y / fitted if in_logs else fitted / self.y))
+
     def canonical_order(self) -> Array:
         """An order that does not depend on the rows' own, so that seeded draws survive a shuffle."""
         return np.lexsort((self.y, *self.x.T))
 
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    if not np.isscalar(name):
+        raise InputError(f"Name one column, not {name!r}.")
     if name not in frame.columns:
         require_choice("column", name, map(str, frame.columns))
     found = frame[name]
@@ -45,6 +66,8 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 def numbers(frame: pd.DataFrame, name: str) -> Array:
     found = column(frame, name)
+    if found.dtype.kind in "mM":
+        raise InputError(f"'{name}' holds dates or durations. Turn them into numbers, in the unit you want, first.")
     found = found if found.dtype.kind == "f" else pd.to_numeric(found, errors="coerce")
     return floats(found.to_numpy(dtype=float, na_value=np.nan))
 
@@ -105,6 +128,11 @@ def take_sample(
 
 
 def _absolute(frame: pd.DataFrame, given: Sigma, values: Array, relative: bool) -> Array:
+    if np.ndim(given):
+        if np.shape(given) != values.shape:
+            raise InputError("Uncertainties need one value for each row.")
+        given = floats(given.reindex(frame.index) if isinstance(given, pd.Series) and given.index.is_unique else given)
+        return floats(given * np.abs(values) if relative else given)
     if isinstance(given, str) and given not in frame.columns:
         try:
             in_percent = given.endswith("%")

@@ -9,14 +9,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitkit.core.errors import InputError
+from fitkit.core.errors import InputError, listed
 from fitkit.core.estimate import COLUMNS, Estimate
 from fitkit.core.jsonable import SCHEMA
 from fitkit.core.provenance import Provenance
 from fitkit.fitting.model import CONSTANT, Model
 from fitkit.fitting.result import FORMAT, PowerLawFit, Test
 
-_AS_STORED = ("y", "x", "method", "interval", "runs", "dof", "ranges", "by", "groups", "shared", "warnings", "notes")
+_AS_STORED = (
+    "y",
+    "x",
+    "method",
+    "interval",
+    "runs",
+    "dof",
+    "ranges",
+    "cluster",
+    "scatter_is_relative",
+    "by",
+    "groups",
+    "shared",
+    "warnings",
+    "notes",
+)
 
 
 def read_json(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -31,9 +46,18 @@ def read_json(path: str | os.PathLike[str]) -> dict[str, Any]:
     return content
 
 
-def load_fit(saved: str | os.PathLike[str] | Mapping[str, Any]) -> PowerLawFit:
-    """A fit from the file that `fitkit fit --out fit.json` or `fitkit.report` wrote, or from its `to_dict()`."""
+def load_fit(saved: str | os.PathLike[str] | Mapping[str, Any], group: str | None = None) -> PowerLawFit:
+    """A fit from the file that `fitkit fit --out fit.json` or `fitkit.report` wrote, or from its `to_dict()`.
+
+    `group` picks one of the fits that `--by` saved.
+    """
     content, name = (saved, "The dictionary") if isinstance(saved, Mapping) else (read_json(saved), saved)
+    if isinstance(groups := content.get("groups"), dict):
+        if group not in groups:
+            raise InputError(
+                f"{name} holds a fit for each of {listed(groups)}. Pick one, as in load_fit(path, group=…)."
+            )
+        content = groups[group]
     if content.get("format") != FORMAT:
         raise InputError(f"{name} is not one saved power law. Make one with 'fitkit fit … --out fit.json'.")
     try:

@@ -14,10 +14,10 @@ from fitkit.core.arrays import Array, centred, floats, group_means
 from fitkit.core.estimate import Estimate, t_probability, t_quantile
 from fitkit.fitting.linear import fit_linear
 from fitkit.fitting.model import COEFFICIENT, Model
-from fitkit.fitting.power_law import SOLVERS
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.result import Test
 from fitkit.fitting.sample import Sample
+from fitkit.fitting.solved import SOLVERS
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,9 @@ def fit_second_stage(first: FirstStage, between: Mapping[str, Array], pools: Arr
     covariance, dof = second.covariance, second.dof
     if len(design) == 1:
         covariance, dof = floats([[first.scatter**2 / len(first.codes)]]), first.dof
+        # Groups of one pool that differ by more than their runs' scatter set the error themselves.
+        if len(pool) > 1 and (between_groups := np.var(first.levels, ddof=1) / len(pool)) > covariance[0, 0]:
+            covariance, dof = floats([[between_groups]]), len(pool) - 1
     names = [COEFFICIENT, *between, *first.names]
     values = np.concatenate([second.values, first.exponents])
     return TwoStage(first, names, values, carry @ first.covariance @ carry.T, covariance, dof)

@@ -20,6 +20,7 @@ _LIMIT_NAMES = {
     "velocity": ("v", " m/s"),
     "temperature": ("T", " °C"),
     "angle": ("θ", "°"),
+    "relative_roughness": ("ε/D", ""),
     "area_ratio": ("A2/A1", ""),
 }
 

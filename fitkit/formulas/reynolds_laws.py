@@ -148,7 +148,7 @@ def itaya(reynolds: Array) -> Any:
     title="Colebrook",
     equation="1/√f = −2·log10(ε/(3.7·D) + 2.51/(Re·√f))",
     source="Colebrook (1939)",
-    limits={"reynolds": (TURBULENT_FROM, np.inf)},
+    limits={"reynolds": (TURBULENT_FROM, np.inf), "relative_roughness": (0, 0.05)},
 )
 def colebrook(reynolds: Array, relative_roughness: Array | float = 0.0) -> Any:
     """

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from fitkit.core.units import find_unit
 from fitkit.loaders.cells import MISSING, NUMBER, TEXT, cell_kind, cell_text, read_number
 from fitkit.loaders.grid import Grid, at
-from fitkit.loaders.headings import SYMBOL_ANY_CASE, is_summary, read_heading
+from fitkit.loaders.headings import SYMBOL_ANY_CASE, is_summary, mentions, read_heading
 from fitkit.loaders.notes import Notes
+from fitkit.quantities import QUANTITIES
 
 
 @dataclass
@@ -85,12 +86,25 @@ class BandFinder:
         if band.header and index + 1 < len(self.kinds) and self._numbers_the_columns(band, index):
             band.header.append(index)
             band.start += 1
+        elif band.header and self._counts_the_columns(index):
+            band.start += 1
         if not band.labels:
             titles = [each for each in range(above, floor - 1, -1) if self._texts(each)]
             band.labels = self._texts(titles[0]) if titles else []
         if not band.header and previous and numeric <= previous.numeric | self._header_columns(previous):
             band.header, band.label_below = previous.header, previous.label_below
+        elif (
+            previous
+            and len(previous.header) > 1
+            and len(band.header) == 1
+            and all(map(find_unit, self._texts(band.header[0])))
+        ):
+            band.header = [*previous.header[:-1], *band.header]  # the same columns in new units
         return band
+
+    def _counts_the_columns(self, index: int) -> bool:
+        cells = [cell_text(cell) for cell in self.grid.rows[index] if cell != ""]
+        return len(cells) >= 3 and cells == [str(number + 1) for number in range(len(cells))]
 
     def _header_columns(self, band: Band) -> set[int]:
         return {column for index in band.header for column in self._columns(index, TEXT)}
@@ -173,7 +187,13 @@ class BandFinder:
                         index += 1
                         continue
             for note in notes_since:
-                self.notes.assume(f"{grid.row_word.title()} {grid.lines[note]}{sheet} is a note, not a run.")
+                text = " ".join(self._texts(note))
+                names_a_pipe = re.search(r"\d ?(mm|cm|in)\b", text) or mentions(QUANTITIES["series"].names, text)
+                tell = self.notes.warn if names_a_pipe else self.notes.assume
+                tell(
+                    f"{grid.row_word.title()} {grid.lines[note]}{sheet} ('{text[:40]}') was taken as a note: "
+                    "the runs after it keep the same constants."
+                )
             notes_since = []
             band.data.append(index)
             index += 1

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from fitkit.core.text import plain
+from fitkit.core.text import plain, without_tolerance
 from fitkit.core.units import Unit, find_unit, parse_unit
 
 Cell = str | float
@@ -21,7 +21,7 @@ _CLOCK = re.compile(
 )
 _PLACEHOLDER = re.compile(r"[-—―ー_/?*.…]+|n/?a|n\.[ad]\.|nan|nat|null|none|nil|#[\w/]+[!?]?|err:\d+", re.I)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
-_SECONDS = "s"
+_DITTO = ("", '"', "''", "〃", "同上", "ditto")
 
 
 class Number(NamedTuple):
@@ -33,11 +33,14 @@ def read_number(text: str, decimal: str = ".") -> Number | None:
     """`decimal` settles only forms like 1,234; with '' they are not read. Clock times come back in seconds."""
     if decimal == "." and _ORDINARY.fullmatch(text):
         return Number(float(text))
-    text = plain(text)
+    text = without_tolerance(plain(text))
+    # Only halves to thirty-seconds, as in bores and valve openings; other fractions may be dates.
+    if (part := re.fullmatch(r"(\d\d?)/(2|4|8|16|32)(?: ?(in|inch|\"))?", text)) and int(part[1]) < int(part[2]):
+        return Number(int(part[1]) / int(part[2]), find_unit(part[3] or ""))
     if clock := _CLOCK.fullmatch(text):
         hours, minutes, seconds = clock.groups()[:3] if clock[2] else clock.groups()[3:]
         total = float(hours or 0) * 3600 + float(minutes) * 60 + float(seconds.replace(",", "."))
-        return Number(total, parse_unit(_SECONDS))
+        return Number(total, parse_unit("s"))
     found = _NUMBER.fullmatch(text)
     if not found:
         return None
@@ -73,7 +76,7 @@ def decimal_evidence(text: str) -> str:
     """The decimal mark that a cell proves; '?.' or '?,' for one that needs proof from elsewhere; else ''."""
     if "." not in text and "," not in text and text.isascii():
         return ""
-    found = _NUMBER.fullmatch(plain(text))
+    found = _NUMBER.fullmatch(without_tolerance(plain(text)))
     if not found or not (marks := set(found[2]) & set(".,")) or read_number(text) is None:
         return ""
     mark = _decimal_mark(found[2])
@@ -99,7 +102,7 @@ def _text_kind(text: str) -> int:
     if read_number(text):
         return NUMBER
     spelled = plain(text)
-    return EMPTY if not spelled else MISSING if _PLACEHOLDER.fullmatch(spelled) else TEXT
+    return EMPTY if spelled in _DITTO else MISSING if _PLACEHOLDER.fullmatch(spelled) else TEXT
 
 
 def cell_text(cell: Cell) -> str:

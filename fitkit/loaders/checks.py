@@ -97,7 +97,9 @@ def _verdict(reynolds: Array, factor: Array, from_flow: bool, tabulated: bool) -
         return abs(_distance(reynolds / on_reynolds, factor / on_factor, rough=0.0)) + rarity
 
     likeliest = min(slips, key=misfit)
-    cause = f"Most likely {likeliest}." if misfit(likeliest) < 0.7 else "Check the units of every column."
+    cause = (
+        f"Most likely {likeliest}." if misfit(likeliest) < 0.7 else "Check the units of every column, and the fluid."
+    )
     way = "above" if from_smooth > 0 else "below"
     return (
         f"have a friction factor about {np.exp(abs(from_smooth)):.2g} times {way} a smooth pipe's, which is not "
@@ -116,7 +118,12 @@ def _table_slips(too_large: bool) -> Slips:
 
 def _unit_slips(from_flow: bool) -> Slips:
     readings = (
-        ("loss", "the unit of the head, pressure, gradient or length", (1, 0), (4, 10, 100, 1000)),
+        (
+            "loss",
+            "the unit of the head, pressure, gradient or length, and the manometer's liquid",
+            (1, 0),
+            (4, 10, 100, 1000),
+        ),
         ("flow", "the unit of the flow, volume, time or velocity", (-2, 1), (10, 60, 100, 1000, 3600)),
         ("diameter", "its unit, and that it is not the radius", (5, -1) if from_flow else (1, 1), (2, 10, 25.4, 1000)),
     )

@@ -9,13 +9,14 @@ import pandas as pd
 from fitkit.core.arrays import Array, positive
 from fitkit.core.errors import InputError, listed
 from fitkit.formulas import properties
-from fitkit.loaders.gather import Doubt, Readings
 from fitkit.loaders.headings import BY_UNIT, fluid_name
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.reading import EXPLICIT, Reading, example_unit
+from fitkit.loaders.readings import Doubt, Readings
 from fitkit.quantities import QUANTITIES
 
 DEFAULT_TEMPERATURE = 20.0
+_ASIDES = {"diameter": " (several bores come by --col or --join)", "length": " (a fitting or profile needs --kind)"}
 Route = tuple[tuple[str, ...], Callable[[], Array]]  # the quantities that it reads, and its result
 
 
@@ -58,7 +59,8 @@ class Derivation:
             option = (
                 f"--set '{name}=… {unit}'" if QUANTITIES[name].role == "setting" else f"--col '{name}=HEADER [{unit}]'"
             )
-            self.lacking[name] = Doubt(f"the {QUANTITIES[name].words} is not given", option.replace(" []", ""))
+            cause = f"the {QUANTITIES[name].words} is not given{_ASIDES.get(name, '')}"
+            self.lacking[name] = Doubt(cause, option.replace(" []", ""))
         return self.take(name)
 
     def insist(self, *names: str) -> None:
@@ -71,8 +73,11 @@ class Derivation:
         if self.lacking:
             doubts = list(self.lacking.values())
             units = ", with your own units" if any("unit" in each.cause for each in doubts) else ""
+            absent = any("not given" in each.cause for each in doubts) and self.readings.unread
+            unread = f" Not read: {listed(self.readings.unread)}." if absent else ""
             raise InputError(
-                f"{'; '.join(each.cause for each in doubts)}. Add{units}: {' '.join(each.remedy for each in doubts)}"
+                f"{'; '.join(each.cause for each in doubts)}.{unread} Add{units}: "
+                f"{' '.join(each.remedy for each in doubts)}"
             )
 
     def best(self, routes: Iterable[Route], reported: str = "") -> Array | None:

@@ -31,6 +31,10 @@ def friction_columns(run: Derivation) -> tuple[dict[str, Array], list[str]]:
         run.insist("reynolds", "diameter", "temperature")
         return {}, []
     columns = {"diameter": run.diameter, "velocity": velocity, "gradient": gradient}
+    if ((velocity == 0) & (np.abs(gradient) > 0)).any():
+        run.notes.warn(
+            "A run shows a loss with no flow. If that is the gauge's zero, give it as --set 'zero_offset=…'."
+        )
     if np.isnan(run.diameter).all() and not run.has("diameter"):
         run.notes.warn("No diameter is given, so Re and f are unknown and laminar runs cannot be told from turbulent.")
         return columns, ["velocity", "gradient"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from fitkit.core.text import plain
+from fitkit.core.text import plain, without_tolerance
 from fitkit.core.units import DIMENSIONLESS, LENGTH, PRESSURE, Unit, find_unit, parse_unit
 from fitkit.loaders.cells import read_number
 from fitkit.quantities import FLUIDS, NOT_A_READING, QUANTITIES, REPEAT_WORDS, SUMMARY_WORDS, Quantity
@@ -69,7 +69,7 @@ def mentions(spellings: str, text: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_summary(text: str) -> bool:
     found = [word for word in words(text) if word not in ("value", "values", "of", "all", "runs")]
-    return tuple(found) in _phrases(SUMMARY_WORDS) or plain(text) in ("Σ", "∑")
+    return tuple(found) in _phrases(SUMMARY_WORDS) or plain(text) in ("Σ", "∑", "±")
 
 
 def fluid_name(text: str) -> str:
@@ -93,7 +93,7 @@ def suited(quantity: Quantity, unit: Unit | None) -> Quantity | None:
 
 @lru_cache(maxsize=4096)
 def read_heading(header: str) -> Heading:
-    text = plain(header)[:300]
+    text = without_tolerance(plain(header)[:300]).replace("$", "")
     if mark := _MARK.search(text):
         rest = _read(re.sub(r"\(\s*\)|\[\s*\]", "", text[: mark.start()] + " " + text[mark.end() :]).strip(" ,"))
         number = read_number(mark[1].replace(",", "."))
@@ -146,6 +146,8 @@ def _match(name: str, unit: Unit | None) -> Heading:
         ranked.sort(key=lambda each: (each[0], each[0] >= SYMBOL and not each[2].unit), reverse=True)
     for strength, _, named in ranked:
         if quantity := suited(named, unit):
+            if quantity.name == "density" and mentions(FLUIDS["mercury"] + "|manometer", name):
+                quantity = QUANTITIES["manometer_density"]
             flaw = "has no unit" if unit is None and quantity.unit else ""
             flaw = "has a factor in its name that may multiply or divide" if scaled else flaw
             return Heading(name, unit, quantity.name, strength, number, flaw=flaw)

@@ -1,13 +1,15 @@
 """Pressures, manometer readings and rows of piezometers, to metres of the flowing fluid."""
 
 import numpy as np
+import pandas as pd
 
 from fitkit.core.arrays import GRAVITY, Array, floats
 from fitkit.formulas.properties import MERCURY_DENSITY
 from fitkit.loaders.derivation import Derivation, Route, first_of
-from fitkit.loaders.gather import Doubt
-from fitkit.loaders.headings import fluid_name
+from fitkit.loaders.headings import fluid_name, mentions
 from fitkit.loaders.reading import Reading
+from fitkit.loaders.readings import Doubt
+from fitkit.quantities import FLUIDS, INCLINED
 
 _COLUMN_DENSITY = {"H2O": 1000.0, "Hg": 13595.1}  # which define mmH2O and mmHg
 _GAUGE_DENSITY = {"mercury": MERCURY_DENSITY, "water": 998.2, "air": 0.0}
@@ -18,11 +20,12 @@ def head(run: Derivation, reading: Reading, zeroed: bool = False) -> Array:
     run.used[reading] = None
     values = reading.values - zero_offset(run, reading) if zeroed else reading.values
     liquid = reading.unit.liquid if reading.unit else ""
-    gauge = fluid_name(run.take("manometer")[0]) if run.has("manometer") else ""
+    gauges = _gauges(run)
     inclined = "manometer_angle" in run.readings.names()
-    as_height = not reading.is_pressure or (liquid and (inclined or reading.quantity != "pressure_drop" or gauge))
-    if not as_height or (reading.is_pressure and gauge == "none"):
-        if liquid == "Hg" and not gauge:
+    stated = "manometer_density" in run.readings.names() or (gauges != "").any()
+    is_height = liquid and (inclined or stated or reading.quantity != "pressure_drop") and not (gauges == "none").all()
+    if reading.is_pressure and not is_height:
+        if liquid == "Hg" and not stated:
             run.notes.warn(
                 f"'{reading.title}' was read as a pressure. If it is a mercury manometer's reading under water, "
                 "that is 8 % too much: add --set 'manometer=mercury'."
@@ -32,30 +35,55 @@ def head(run: Derivation, reading: Reading, zeroed: bool = False) -> Array:
     if inclined:
         height = height * np.sin(np.radians(run.take("manometer_angle")))
         run.notes.assume("The manometer's angle is measured from the horizontal.")
-    if liquid == "H2O" or (gauge == "none" and not run.has("manometer_density")):
-        gauge = "water" if liquid else ""
-    elif not gauge and reading.is_mercury:
-        gauge = "mercury"
+    elif mentions(INCLINED, " ".join([reading.title, *run.notes.titles])):
         run.notes.warn(
-            f"'{reading.title}' was read as a mercury manometer under the flowing fluid. "
-            "If it is a true pressure, add --set 'manometer=none'."
+            f"The sheet mentions an incline, but '{reading.title}' was read as vertical. See --set "
+            "'manometer_angle=… deg'."
         )
-    if "manometer_density" in run.readings.names() and not liquid:
-        density = run.take("manometer_density")
-    elif gauge in _GAUGE_DENSITY:
-        density = np.full(len(height), _GAUGE_DENSITY[gauge])
-    else:
-        if gauge:
-            run.lacking["manometer_density"] = Doubt(
-                f"the density of '{gauge}' is not known", "--set 'manometer_density=… kg/m^3'"
-            )
-        elif (run.fluid == "air").any():
+    if liquid == "H2O":
+        gauges = np.array(["water"], dtype=object)
+    elif reading.is_mercury and not (gauges == "none").all():
+        gauges = np.array(["mercury"], dtype=object)
+        if not stated:
             run.notes.warn(
-                f"'{reading.title}' was read as a head of air. For a water gauge, add --set 'manometer=water'."
+                f"'{reading.title}' was read as a mercury manometer under the flowing fluid. "
+                "If it is a true pressure, add --set 'manometer=none'."
             )
-        return floats(height)
-    piezometer = (run.fluid == "water") & (gauge == "water")
-    return floats(height if piezometer.all() else height * np.where(piezometer, 1.0, np.abs(density / run.density - 1)))
+    elif not stated and mentions(FLUIDS["mercury"], " ".join(run.notes.titles)):
+        run.notes.warn(
+            f"The sheet mentions mercury, but '{reading.title}' was read as a head of the flowing fluid. See "
+            "--set 'manometer=mercury'."
+        )
+    elif not stated and mentions("specific gravity|relative density|比重", " ".join(run.notes.titles)):
+        run.notes.warn(
+            "The sheet's specific gravity was not used. If it is the gauge's, give manometer_density in kg/m^3."
+        )
+    elif not stated and (run.fluid == "air").any():
+        run.notes.warn(f"'{reading.title}' was read as a head of air. For a water gauge, add --set 'manometer=water'.")
+    return floats(height * _gauge_factor(run, gauges, liquid == "H2O"))
+
+
+def _gauges(run: Derivation) -> Array:
+    """The liquid in each run's manometer; '' where none is named."""
+    if not run.has("manometer"):
+        return np.array([""], dtype=object)
+    codes, names = pd.factorize(run.take("manometer"))
+    return np.asarray(np.array([fluid_name(name) for name in names], dtype=object)[codes])
+
+
+def _gauge_factor(run: Derivation, gauges: Array, in_water: bool) -> Array | float:
+    """Metres of the flowing fluid for each metre of the gauge's liquid."""
+    if "manometer_density" in run.readings.names() and not in_water:
+        return floats(np.abs(run.take("manometer_density") / run.density - 1))
+    if unknown := set(gauges) - {"", "none", *_GAUGE_DENSITY}:
+        cause = f"the density of '{unknown.pop()}' is not known"
+        run.lacking["manometer_density"] = Doubt(cause, "--set 'manometer_density=… kg/m^3'")
+    direct = np.isin(gauges, ("", "none")) | ((run.fluid == "water") & (gauges == "water"))
+    if direct.all():
+        return 1.0
+    return np.where(
+        direct, 1.0, np.abs(floats([_GAUGE_DENSITY.get(each, np.nan) for each in gauges]) / run.density - 1)
+    )
 
 
 def zero_offset(run: Derivation, reading: Reading) -> Array | float:
@@ -113,6 +141,9 @@ def drop_routes(run: Derivation, may_swap: bool) -> list[Route]:
         (("head_loss",), lambda: head_of(run, "head_loss", zeroed=True)),
         (("pressure_drop",), lambda: head_of(run, "pressure_drop", zeroed=True)),
     ]
+    if tap_count(run) == 1 and run.has("head_loss") and not run.is_explicit("head_loss"):
+        lone, loss = (run.readings.found[name][0].title for name in ("head", "head_loss"))
+        run.notes.warn(f"'{loss}' was taken as the loss, and '{lone}' was not used. If that is wrong, use --col.")
     if tap_count(run) == 2:
         routes.insert(1, (("head",), lambda: difference(*run.read("head"))))
     elif tap_count(run) == 1 and not run.readings.names() & {

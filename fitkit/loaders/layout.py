@@ -92,6 +92,10 @@ def _rows_of_quantities(grid: Grid) -> list[int]:
 def _blocks(grid: Grid, statements: list[Statement], notes: Notes) -> tuple[list[Table], list[Statement]]:
     stated_lines = {each.line for each in statements}
     bands = BandFinder(grid, stated_lines, notes).find() or BandFinder(grid, stated_lines, notes, 1).find()
+    in_tables = {index for band in bands for index in (*band.header, *band.data)}
+    notes.titles += [
+        cell_text(cell) for index, row in enumerate(grid.rows[:2000]) if index not in in_tables for cell in row if cell
+    ]
     built = []
     for band in bands:
         columns = band_columns(grid, band)

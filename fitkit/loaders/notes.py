@@ -10,6 +10,7 @@ class Notes:
     assumptions: dict[str, None] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
     simulated: bool = False
+    titles: list[str] = field(default_factory=list)  # the file's words outside its tables
 
     def assume(self, sentence: str) -> None:
         self.assumptions[sentence] = None

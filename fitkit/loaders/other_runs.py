@@ -6,8 +6,10 @@ from fitkit.core.arrays import GRAVITY, Array, positive
 from fitkit.loaders import heads
 from fitkit.loaders.derivation import Derivation
 from fitkit.loaders.friction_runs import given_factor
-from fitkit.loaders.gather import Doubt
+from fitkit.loaders.headings import mentions
 from fitkit.loaders.kinds import BRANCH_COEFFICIENTS, DROP, FACTOR
+from fitkit.loaders.readings import Doubt
+from fitkit.quantities import LOSS_WORDS
 
 Columns = tuple[dict[str, Array], list[str]]
 
@@ -77,7 +79,12 @@ def local_loss_columns(run: Derivation) -> Columns:
     drop = run.best(routes)
     if drop is None:
         drop = run.need(next((name for name in sorted(DROP) if name in run.readings.doubts), "head_loss"))
-    total = any(each.quantity == "head_loss" for each in run.used) and (drop < 0).mean() < 0.5
+    # A difference between two gauges is of static head; only what is called a loss is of total head.
+    losses = [each for each in run.used if each.quantity == "head_loss"]
+    total = (
+        any(run.is_explicit("head_loss") or mentions(LOSS_WORDS, each.title) for each in losses)
+        and (drop < 0).mean() < 0.5
+    )
     name = "head_loss" if total else "static_drop"
     return {**columns, "velocity": velocity, name: drop}, ["velocity", name]
 

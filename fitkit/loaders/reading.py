@@ -61,8 +61,6 @@ def split_value(text: str) -> tuple[float, Unit | None]:
                 f"'{text}' may hold a decimal comma or thousands. Write it with a point, or without the comma."
             )
         return number
-    if fraction := re.fullmatch(r"(\d+)/([1-9]\d*) ?(\D.*)?", text):
-        return int(fraction[1]) / int(fraction[2]), parse_unit(fraction[3]) if fraction[3] else None
     if (lead := re.match(NUMBER_PATTERN, text)) and (rest := text[lead.end() :].strip()):
         parse_unit(rest)
     raise InputError(f"'{text[:60]}' is not a number with a unit. Write it like '13 mm'.")
@@ -187,6 +185,8 @@ def _clock_times(column: Column, seconds: Array, unit: Unit | None, notes: Notes
             return np.where(cells, seconds / 60, seconds)
         if not (unit and unit.clock) and (seconds[cells] % 3600).any():
             notes.warn(f"The cells of '{column.title}' were read as hours and minutes. If not, head it 'Time (mm:ss)'.")
+    elif cells.any() and np.median(seconds[cells]) >= 3600 and not (unit and unit.clock.startswith("hh")):
+        notes.warn(f"The times of '{column.title}' were read as h:mm:ss. Write a stopwatch's hundredths as mm:ss.cc.")
     return seconds
 
 
@@ -201,6 +201,13 @@ def _fill(quantity: Quantity, column: Column, values: Array, notes: Notes) -> Ar
     if repeats.any() and quantity.name != "temperature":
         below = len(blank) - 1 - filled_down(blank[::-1])[::-1]
         above = np.where(values[above] == values[below], above, np.arange(len(blank)))
+    if blank[0] and quantity.name == "temperature":
+        above = np.maximum(above, written[0])
+    elif blank[0]:
+        notes.warn(
+            f"'{column.title}' starts with a blank. Blanks take the value above them, so each block must "
+            "open with its own."
+        )
     if (blank & ~blank[above]).any():
         notes.assume(f"Blank cells of '{column.title}' take the value above them.")
     return np.asarray(values[above])

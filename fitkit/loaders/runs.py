@@ -12,8 +12,8 @@ from fitkit.formulas.properties import TEMPERATURE_RANGE
 from fitkit.loaders import other_runs
 from fitkit.loaders.derivation import Derivation
 from fitkit.loaders.friction_runs import friction_columns
-from fitkit.loaders.gather import Readings
 from fitkit.loaders.notes import Notes
+from fitkit.loaders.readings import Readings
 from fitkit.loaders.table import Table
 from fitkit.quantities import QUANTITIES
 

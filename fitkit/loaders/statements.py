@@ -4,15 +4,17 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fitkit.core.text import plain
-from fitkit.core.units import LENGTH, find_unit
+from fitkit.core.text import plain, without_tolerance
+from fitkit.core.units import LENGTH, TEMPERATURE, find_unit
 from fitkit.loaders.cells import EMPTY, NUMBER, NUMBER_PATTERN, TEXT, Cell, cell_kind, cell_text, read_number
 from fitkit.loaders.grid import Grid, at
-from fitkit.loaders.headings import CONTAINS, NAME, SYMBOL, Heading, fluid_name, read_heading
-from fitkit.quantities import FLUIDS, QUANTITIES
+from fitkit.loaders.headings import CONTAINS, NAME, SYMBOL, Heading, fluid_name, mentions, read_heading
+from fitkit.quantities import FLUIDS, NOT_A_READING, QUANTITIES
 
 _STATED_READINGS = ("volume", "mass", "time", "flow_rate", "reynolds")
-_VALUE = re.compile(rf"(?<![A-Za-z\d.^/-])({NUMBER_PATTERN})(?: ?(?:±|\+/?-) ?[\d.,]*\d)?")
+_VALUE = re.compile(rf"(?<![A-Za-z\d.^/-])( ?\d\d?/\d\d?(?![\d/])|{NUMBER_PATTERN})")
+_CONTINUED = re.compile(r" ?[x×х] ?\d+(?:[.,]\d+)?| \d\d?/\d\d?|(?<=ft) \d+(?:\.\d+)?(?= ?in)")
+_ASIDE = re.compile(r" ?\(([^\d)]*)\)")
 _BORE = re.compile(r"[φΦøØ⌀]? ?(\d+(?:[.,]\d+)?) ?(mm|cm|in)")
 
 
@@ -41,35 +43,50 @@ def _with_unit(label: str, unit: str) -> str:
 @lru_cache(maxsize=4096)
 def in_text(text: str) -> tuple[list[tuple[str, str]], str]:
     """The headers and values that a cell states, and the text left over."""
-    text = plain(text)
+    text = without_tolerance(plain(text)).replace("**", "")
     if (named := re.fullmatch(r"([^=:]+)[=:] ?(.+)", text)) and _names_a_fluid(named[1]):
-        return [(named[1].strip(), named[2])], ""
+        gauge = read_heading(named[1]).quantity == "manometer"
+        if not gauge or named[2][0].isalpha():
+            return [(named[1].strip(), named[2])], ""
     found, rest, start = [], "", 0
     for value in _VALUE.finditer(text[:2000]):
         before = text[start : value.start()]
-        if value.start() < start or (before.count("(") > before.count(")") and not re.search("[=:] ?$", before)):
-            continue
         unit, end = _unit_after(text, value.end())
-        label = re.split(r"[,;、。]|\. |\((?![^(]*\))", before)[-1].strip()
-        assigned = label.endswith(("=", ":"))
-        header = _with_unit(label.rstrip("=: "), unit)
-        heading = read_heading(header)
-        if assigned and unit and not _statable(heading, CONTAINS) and " " in label.rstrip("=: "):
-            label = label.rstrip("=: ").rsplit(" ", 1)[-1]  # as in 'v (m/s) D = 13 mm'
-            if "(" in before or "[" in before:
-                header, heading = _with_unit(label, unit), read_heading(_with_unit(label, unit))
-        by_unit = heading.quantity == "temperature" and fluid_name(label.split(" ")[0]) == "water"
-        least = CONTAINS if assigned and not heading.flaw else NAME if not assigned else SYMBOL
-        if (assigned or unit) and (_statable(heading, least) or by_unit or (unit and _statable(heading, SYMBOL))):
-            found.append((header, value[1].strip()))
-            rest, start = rest + before[: before.rfind(label)], end
-    rest = re.sub(r"\(\W*\)", "", rest + text[start:]).strip(" ,;:、")
+        if value.start() < start or not (header := _stated_header(before, unit)):
+            continue
+        cell = value[1].strip()
+        if (aside := _ASIDE.match(text, end)) and mentions(NOT_A_READING, aside[1]):  # 'D = 15 mm (outer)'
+            continue
+        if more := _CONTINUED.match(text, end):  # '15 x 1 mm', '6 ft 7 in': no one number, so it stays unreadable
+            unit, end = _unit_after(text, more.end())
+            cell, header = text[value.start() : end], _stated_header(before, unit)
+        if header:
+            found.append((header, cell))
+            label = before.rfind(header.split(" [")[0])
+            rest, start = rest + before[: max(label, 0)], end
+    rest = re.sub(r"\(\W*\)", "", rest + text[start:]).strip(" ,;:、)" if found and "(" not in rest else " ,;:、")
     return found, rest
+
+
+def _stated_header(before: str, unit: str) -> str:
+    """The header that the words before a number amount to, if they state a constant."""
+    label = re.split(r"[,;、。]|(?<=[a-z]{5})\. |\((?![^(]*\))", before)[-1].strip()
+    assigned, label = label.endswith(("=", ":", "≈")), label.rstrip("=:≈ ")
+    if not assigned and not unit:
+        return ""
+    if (known := find_unit(unit)) and known.dimension == TEMPERATURE and not assigned:
+        about_water = mentions(FLUIDS["water"], before) and not mentions(NOT_A_READING, before)
+        label = "temperature" if about_water else label
+    heading = read_heading(_with_unit(label, unit))
+    if assigned and unit and not _statable(heading, CONTAINS) and re.search(r"[)\]] \S+$", label):
+        label = label.rsplit(" ", 1)[-1]  # as in 'v (m/s) D = 13 mm'
+        heading = read_heading(_with_unit(label, unit))
+    return _with_unit(label, unit) if _statable(heading, CONTAINS if assigned and not heading.flaw else SYMBOL) else ""
 
 
 def _unit_after(text: str, start: int) -> tuple[str, int]:
     for pattern in (
-        r" ?(° ?[CF]\b|deg ?[CF]\b|mPa s|Pa s)",
+        r" ?(° ?[CF]\b|deg(?:rees?)? ?[CF]\b|mPa s|Pa s)",
         r" ?[(\[]([^)\]]+)[)\]]",
         r" ?([^\s,;、。()]+?)\.?(?=[\s,;、。()]|$)",
     ):

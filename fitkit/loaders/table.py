@@ -52,7 +52,7 @@ class Column:
         options = []
         for text in dict.fromkeys((self.title, self.header)):
             heading = read_heading(text)
-            if typed and heading.unit is None and not heading.unknown_unit:
+            if typed and heading.unit is None and not heading.unknown_unit and heading.quantity != "series":
                 heading = replace(read_heading(f"{text} [{typed.text}]"), unit=None)
             options.append(heading)
         best = max(options, key=lambda each: (bool(each.quantity) and not each.flaw, each.strength))
@@ -146,7 +146,9 @@ class Table:
             return self.decimal or "."
         own = column.evidence & set(".,")
         proven = own or self.evidence & set(".,")
-        if doubtful == {"."} and proven != {","}:
+        # 982 beside 1.997 may be thousands; otherwise a point is a decimal point unless commas are.
+        beside_hundreds = not proven and any(re.fullmatch(r"[1-9]\d\d", cell_text(each)) for each in column.distinct[1])
+        if doubtful == {"."} and proven != {","} and not beside_hundreds:
             return "."
         index = next(i for i, cell in enumerate(column.texts()) if decimal_evidence(cell).startswith("?"))
         example = f"'{column.cells[index]}' in '{column.title}', {self.row_word} {self.rows[index]},"

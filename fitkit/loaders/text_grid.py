@@ -18,6 +18,7 @@ _SAMPLE_LINES = 300
 _BARS = "|"
 _DELIMITERS = ("\t", ";", _BARS, ",", "，", SPACES)
 _UNSPLIT = re.compile(r"\d[,;\t|，]|[,;\t|，] ?[-+]?\d|\d\s+[-+]?\d")
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+ (?=\d+:)")
 Span = tuple[int, int]
 
 
@@ -33,10 +34,14 @@ def find_delimiter(text: str) -> str:
             cells = line.split() if delimiter == SPACES else next(_reader([line[:100_000]], delimiter), [])
             cells = [cell.strip() for cell in cells]
             kinds = [cell_kind(cell) for cell in cells]
-            broken = sum(kind == TEXT and bool(_UNSPLIT.search(cell)) for kind, cell in zip(kinds, cells, strict=True))
+            broken = sum(
+                kind == TEXT and bool(_UNSPLIT.search(_DATE.sub("", cell)))
+                for kind, cell in zip(kinds, cells, strict=True)
+            )
             if len(cells) > 1 and NUMBER in kinds:
                 # The share of clean numbers counts, not their number: a decimal comma would double that.
-                total += kinds.count(NUMBER) / (kinds.count(NUMBER) + 2 * broken)
+                weight = 1.0 if kinds.count(NUMBER) > 1 and "=" not in line else 0.02  # constants are no table
+                total += weight * kinds.count(NUMBER) / (kinds.count(NUMBER) + 2 * broken)
         return total * (0.8 if delimiter == SPACES else 1.0)
 
     return max((each for each in _DELIMITERS if each == SPACES or each in text), key=score)

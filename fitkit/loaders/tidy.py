@@ -54,6 +54,10 @@ def default_series(columns: Mapping[str, Array]) -> Array:
     ):
         if name in columns and np.isfinite(columns[name]).any():
             codes, values = pd.factorize(columns[name])
+            if len(values) > max(3, count / 3):  # measured again for each run
+                order = np.sort(values)
+                starts = order[1:][np.diff(order) > 0.015 * order[1:]]
+                values = pd.Series(values).groupby(np.searchsorted(starts, values, "right")).transform("median")
             return np.array([*map(label, values), "unknown"], dtype=object).take(np.asarray(codes))
     return np.full(count, "all runs", dtype=object)
 

@@ -74,6 +74,8 @@ def report(result: Any, path: str | os.PathLike[str], figure: str | None = None)
     With .svg or .png, or a `figure` name and .pdf, one figure is written. Loaded runs also give a rig file, as .toml.
     The write is atomic, and never over an input.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("The result comes first, then the path: report(result, 'report.html').")
     for note in write_report(result, Path(path), figure):
         warnings.warn(note, fonts.MissingGlyphs, stacklevel=2)
     return Path(path)

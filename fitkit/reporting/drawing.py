@@ -70,7 +70,7 @@ def _log_ticks(axis: Any) -> None:
     powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1, 1 + crowding // 10)
     even = MaxNLocator(5 if crowding == decades else 3).tick_values(low, high)
     ticks = np.outer(10.0**powers, steps).ravel()
-    ticks = ticks if decades > 0.45 and ((ticks >= low) & (ticks <= high)).sum() > 1 else even
+    ticks = ticks if decades > 0.45 and ((ticks >= low) & (ticks <= high)).sum() > 1 else floats(even)
     axis.set_major_locator(FixedLocator([each for each in ticks if low <= each <= high]))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick_text(value, low < 1e-4 or high > 2e5)))

@@ -36,7 +36,10 @@ def fit_document(result: PowerLawFit | FitSet) -> Document:
         f"{first.interval} intervals."
     )
     if len(fits) == 1 and first.scatter > 0:
-        text += f" One run scatters by {f'{first.scatter:.3g}' if first.method == 'nls' else percent(first.scatter)}."
+        text += (
+            " One run scatters by "
+            f"{f'{first.scatter:.3g}' if not first.scatter_is_relative else percent(first.scatter)}."
+        )
     if len(fits) == 1 and first.chi_square >= 0:
         text += f" χ² is {first.chi_square:.4g} on {first.dof} degrees of freedom."
     units = ", ".join(

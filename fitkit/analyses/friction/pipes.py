@@ -31,9 +31,9 @@ def working_frame(runs: pd.DataFrame) -> pd.DataFrame:
     work["water"] = fluid == "water" if "fluid" in runs else True
     series = codes_of(runs["series"].to_numpy())
     # A bore measured again for each run is still one bore.
-    by_series = work["diameter"].groupby(series)
-    steady = by_series.transform("max") < 1.02 * by_series.transform("min")
-    bore = np.round(np.log(floats(work["diameter"].where(~steady, by_series.transform("median")))), 4)
+    usual = work["diameter"].groupby(series).transform("median")
+    bore = np.round(np.log(floats(work["diameter"].where((work["diameter"] / usual - 1).abs() > 0.06, usual))), 4)
+    work["series"] = series
     work["line"] = codes_of(series, bore, fluid)
     work["pipe"] = np.where(np.isnan(bore), -1 - work["line"], codes_of(bore, fluid))
     return work

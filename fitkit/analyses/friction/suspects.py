@@ -1,7 +1,7 @@
 """Runs that do not belong with the others, found in the plane of ln f against ln Re.
 
-Each line's trend comes from repeated medians, which up to half of its runs cannot drag. A run far from it is tested
-against a least-squares fit to the others, and is gross only if it is both significant and over 25 % away.
+Each line's trend comes from repeated medians, which slips in under half of its runs cannot drag. A run far from it
+is tested against a least-squares fit to the others, and is gross only if it is significant and over 25 % away.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fitkit.analyses.friction.plane import Plane, cause
 from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats, group_members
 from fitkit.core.estimate import t_probability
 from fitkit.loaders.checks import disagreements
@@ -16,12 +17,6 @@ from fitkit.quantities import QUANTITIES
 
 _CANDIDATE, _GROSS, _BEYOND_DOUBT = np.log(1.2), np.log(1.25), np.log(2.5)
 _SMOOTH = (np.log(0.3164), -0.25)  # Blasius, for runs with no others to be judged by
-_UNIT_SLIPS = {
-    60: "minutes and seconds",
-    25.4: "inches and millimetres",
-    2.54: "inches and centimetres",
-    12.6: "mercury and water",
-}
 
 
 @dataclass(frozen=True)
@@ -31,39 +26,22 @@ class Suspect:
     gross: bool
 
 
-@dataclass
-class _Plane:
-    x: Array
-    y: Array
-    line: Array
-    trends: Array  # each line's intercept and slope in turbulent flow
-    lonely: Array  # lines with too few runs to have a trend of their own
-    laminar: float = float(np.log(64))  # ln(f·Re)
-    has_reynolds: bool = True
-
-    def gap(self, x: Array, y: Array, line: Array) -> Array:
-        """How far a point lies from its regime's law; near the transition, from the span between the two laws."""
-        turbulent = self.trends[line, 0] + self.trends[line, 1] * x
-        if not self.has_reynolds:
-            return floats(y - turbulent)
-        laminar = self.laminar - x
-        one = np.where(x < np.log(TURBULENT_FROM), laminar, turbulent)
-        other = np.where(x < np.log(1500), laminar, turbulent)
-        return floats(y - np.clip(y, np.minimum(one, other), np.maximum(one, other)))
-
-
 def find_suspects(work: pd.DataFrame, runs: pd.DataFrame) -> list[Suspect]:
     known = bool(work["reynolds"].notna().all())
     x = np.log(floats(work["reynolds"] if known else work["velocity"]))
     y = np.log(floats(work["friction_factor"] if known else work["gradient"] / work["velocity"] ** 2))
     line = work["line"].to_numpy()
     turbulent = x >= np.log(TURBULENT_FROM) if known else np.ones(len(x), dtype=bool)
-    plane = _Plane(x, y, line, np.zeros((line.max() + 1, 2)), np.zeros(line.max() + 1, dtype=bool), has_reynolds=known)
+    sizes = np.bincount(line)
+    plane = Plane(x, y, line, np.zeros((len(sizes), 2)), np.zeros(len(sizes), dtype=bool), sizes, has_reynolds=known)
     gross, doubtful = _judge_turbulent(plane, np.flatnonzero(turbulent))
     if known:
         gross |= _judge_slow(plane, turbulent)
     gap = plane.gap(x, y, line)
-    reasons = {int(index): [_cause(plane, index, gap[index])] for index in np.flatnonzero(gross | doubtful)[:100_000]}
+    reasons = {int(index): [cause(plane, index, gap[index])] for index in np.flatnonzero(gross | doubtful)[:100_000]}
+    for stray, home in _stray_bores(work, plane):
+        gross[stray] |= abs(plane.gap(x[[stray]], y[[stray]], np.array([home]))[0]) > _GROSS
+        reasons.setdefault(stray, []).append("its diameter differs from the rest of its series")
     for name, (_, ratios) in disagreements(runs.loc[work.index]).items():
         for index in np.flatnonzero(np.isfinite(ratios)):
             words = "Re" if name == "reynolds" else QUANTITIES[name].words
@@ -76,6 +54,30 @@ def find_suspects(work: pd.DataFrame, runs: pd.DataFrame) -> list[Suspect]:
     for index in _slipped_temperatures(floats(work["temperature"]), line):
         reasons.setdefault(int(index), []).append("its temperature is a factor of 10 from the others in its series")
     return [Suspect(int(work.index[index]), "; ".join(parts), bool(gross[index])) for index, parts in reasons.items()]
+
+
+def _stray_bores(work: pd.DataFrame, plane: Plane) -> list[tuple[int, int]]:
+    """Runs alone in their bore, each with the line that holds most of its series."""
+    series, line = work["series"].to_numpy(), plane.line
+    found = []
+    for index in np.flatnonzero(plane.sizes[line] <= 2)[:1000]:
+        lines = np.bincount(line[series == series[index]])
+        other_bore = work["diameter"].iloc[int(np.argmax(line == lines.argmax()))] != work["diameter"].iloc[index]
+        if lines.max() >= max(3, lines.sum() / 2) and other_bore and np.isfinite(work["diameter"].iloc[index]):
+            found.append((int(index), int(lines.argmax())))
+    return found
+
+
+def _plausible_core(plane: Plane, rows: Array) -> Array:
+    """Where a line's runs fall into far-apart sets and only one is a real pipe's, that one, however few they are."""
+    above_smooth = plane.y[rows] - _SMOOTH[0] - _SMOOTH[1] * plane.x[rows]
+    core = (above_smooth > -0.5) & (above_smooth < 1.5)
+    if not plane.has_reynolds or core.all() or core.sum() < 2:
+        return rows
+    distance = np.maximum(
+        above_smooth[~core] - above_smooth[core].max(), above_smooth[core].min() - above_smooth[~core]
+    )
+    return np.asarray(rows[core]) if distance.min() > np.log(4) else rows
 
 
 def _repeated_median_slope(x: Array, y: Array) -> float:
@@ -93,7 +95,7 @@ def _robust_trend(x: Array, y: Array, usual_slope: float) -> tuple[float, float]
     return float(np.median(y - slope * x)), slope
 
 
-def _judge_turbulent(plane: _Plane, turbulent: Array) -> tuple[Array, Array]:
+def _judge_turbulent(plane: Plane, turbulent: Array) -> tuple[Array, Array]:
     x, y, count = plane.x, plane.y, len(plane.x)
     gross, doubtful = np.zeros((2, count), dtype=bool)
     plane.trends[:], plane.lonely[:] = _SMOOTH, True
@@ -105,9 +107,10 @@ def _judge_turbulent(plane: _Plane, turbulent: Array) -> tuple[Array, Array]:
         turbulent[rows[np.argsort(x[turbulent[rows]], kind="stable")]] for rows in group_members(plane.line[turbulent])
     ]
     judged = {code: rows for code, rows in enumerate(members) if len(rows) >= 3}
-    slopes = [_repeated_median_slope(x[rows], y[rows]) for rows in list(judged.values())[:50] or [turbulent]]
+    cores = {code: _plausible_core(plane, rows) for code, rows in judged.items()}
+    slopes = [_repeated_median_slope(x[rows], y[rows]) for rows in list(cores.values())[:50] or [turbulent]]
     usual = float(np.clip(np.median(slopes), -0.35, 0.0))
-    for code, rows in judged.items():
+    for code, rows in cores.items():
         plane.trends[code], plane.lonely[code] = _robust_trend(x[rows], y[rows], usual), False
     middle = np.median(x[turbulent])
     others = plane.trends[~plane.lonely]
@@ -122,7 +125,8 @@ def _judge_turbulent(plane: _Plane, turbulent: Array) -> tuple[Array, Array]:
     gross[alone] = np.abs(gap[alone]) > np.log(4)
     if not judged:
         return gross, doubtful
-    everyone = np.concatenate(list(judged.values()))
+    doubtful[alone] = np.abs(gap[alone]) > np.log(1.5)
+    everyone = np.concatenate(list(cores.values()))
     spread = 1.4826 * float(np.median(np.abs(gap[everyone])))
     fits = {code: _refit(x[rows], y[rows], gap[rows], spread, plane.trends[code]) for code, rows in judged.items()}
     pooled_dof = sum(fit.dof for fit in fits.values())
@@ -177,7 +181,7 @@ def _refit(x: Array, y: Array, gap: Array, spread: float, robust: Array) -> _Ref
     return _Refit((level, slope), residuals, widths, out, float(np.sum(residuals[~out] ** 2)), len(kept_x) - 1 - sloped)
 
 
-def _judge_slow(plane: _Plane, turbulent: Array) -> Array:
+def _judge_slow(plane: Plane, turbulent: Array) -> Array:
     """Laminar and transitional runs, among which a turbulent run with a slipped velocity may hide."""
     laminar, spread = plane.x < np.log(LAMINAR_BELOW), 0.0
     smooth_gap = (plane.y - _SMOOTH[0] - _SMOOTH[1] * plane.x)[turbulent]
@@ -190,37 +194,6 @@ def _judge_slow(plane: _Plane, turbulent: Array) -> Array:
             spread = 1.4826 * float(np.median(np.abs(products - plane.laminar)))
             allowed[laminar] = max(np.log(1.5 if laminar.sum() >= 6 else 2.5), 7 * spread)
     return np.asarray(~turbulent & (np.abs(plane.gap(plane.x, plane.y, plane.line)) > allowed))
-
-
-def _cause(plane: _Plane, index: int, gap: float) -> str:
-    ratio = float(np.exp(gap))
-    size = (
-        f"{float(f'{ratio:.3g}'):g} times"
-        if abs(gap) > 0.35
-        else f"{abs(ratio - 1):.0%} {'above' if gap > 0 else 'below'}".replace("%", " %")
-    )
-    text = f"its friction factor is {size} what the other runs suggest"
-    if abs(gap) < np.log(2):
-        return text
-    # What each slip does to ln f and ln Re, per unit of its own logarithm.
-    readings = [("loss (head, pressure or shear)", 1, 0), ("flow or velocity", -2, 1)]
-    if plane.lonely[plane.line[index]]:
-        readings = [("diameter", 1, 1), ("diameter", 5, -1), *readings]
-    slips = [(each, factor, way) for factor in (10, 100, 1000, *_UNIT_SLIPS) for each in readings for way in (1, -1)]
-    effects = floats(
-        [(on_f * way * np.log(factor), on_re * way * np.log(factor)) for (_, on_f, on_re), factor, way in slips]
-    )
-    left = np.abs(plane.gap(plane.x[index] - effects[:, 1], plane.y[index] - effects[:, 0], plane.line[[index]]))
-    if (fitting := np.flatnonzero(left < 0.12)).size:
-        # Almost any slip can be made to land in the wide transitional band, so other explanations come first.
-        mended = np.exp(plane.x[index] - effects[fitting, 1])
-        vague = (mended < TURBULENT_FROM) & ((mended > 1500) | ~plane.lonely[plane.line[index]]) & plane.has_reynolds
-        (name, _, _), factor, way = slips[fitting[np.argmin(vague)]]
-        kind = f"a mix-up of {_UNIT_SLIPS[factor]}" if factor in _UNIT_SLIPS else "a slipped decimal point or unit"
-        return f"{text}; its {name} is likely a factor of {factor:g} too {'large' if way > 0 else 'small'} ({kind})"
-    if plane.has_reynolds and abs(plane.x[index] + plane.y[index] - plane.laminar) < 0.2:
-        return f"{text}; the flow seems to have stayed laminar"
-    return text
 
 
 def _slipped_temperatures(temperature: Array, line: Array) -> Array:
