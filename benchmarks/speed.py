@@ -100,9 +100,14 @@ def logger_file(folder, rows, series):
     return path
 
 
-def loading(folder):
+def loading(folder, one_core=False):
     path = logger_file(folder, 10**6, 10)
-    *times, ours, theirs = race(lambda: fitkit.load(path), lambda: pd.read_csv(path))
+
+    def read():
+        with path.open("rb") as stream:
+            return pd.read_csv(stream if one_core else path)
+
+    *times, ours, theirs = race(lambda: fitkit.load(path), read)
     np.testing.assert_array_equal(ours["velocity"], theirs["velocity [m/s]"])
     return times
 
@@ -148,6 +153,7 @@ def main():
             verdict("`analyze` with no report", "the script", process(folder), at_most=1.0),
             verdict("`fitkit --help`", "the script", process(folder, "--help"), faster=8),
             verdict("Loading a CSV of 1e6 rows", "`pandas.read_csv`", loading(folder), at_most=3),
+            verdict("The same", "`read_csv` of an open file, on one core", loading(folder, one_core=True), at_most=3),
         ]
         sizes = [
             scale(folder, *size)

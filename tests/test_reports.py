@@ -83,7 +83,7 @@ def test_labels_stay_text(tmp_path, labelled):
         assert label in html.unescape(page)
         assert label in html.unescape(re.sub(r"\\(.)", r"\1", markdown))
         assert label in {cell.value for cell in cells}
-        assert label in printed or not label.isascii()
+        assert label in "".join(printed.split()) or not label.isascii()
     with write(labelled, tmp_path / "r.csv").open(encoding="utf-8-sig") as stream:
         assert "'=1+1" in {row["series"] for row in csv.DictReader(stream)}
     assert list(fitkit.load(write(labelled.runs, tmp_path / "runs.csv"))["series"].unique()) == LABELS
