@@ -358,3 +358,10 @@ def test_hints_in_the_sheet_are_warned_of(sheet, title, extra, words):
 def test_points_beside_hundreds_may_be_thousands(sheet):
     with pytest.raises(fitkit.InputError, match="--decimal"):
         fitkit.load(sheet("D = 13 mm\nL = 2 m\nQ (L/h);dp (Pa)\n300;982\n400;1.997\n"))
+
+
+@pytest.mark.parametrize(
+    ("top", "simulated"), [("Simulated runs\n" + HEADER, True), (HEADER.strip() + ",Simulated velocity (m/s)\n", False)]
+)
+def test_only_a_title_or_label_marks_data_as_simulated(sheet, top, simulated):
+    assert Provenance.of(fitkit.load(sheet(top + BODY))).simulated == simulated

@@ -22,11 +22,7 @@ def find_tables(grids: list[Grid], notes: Notes) -> list[Table]:
     elsewhere: dict[str, list[tuple[Statement, str]]] = defaultdict(list)
     for grid in grids:
         top = [cell for row in grid.rows[:10] for cell in row if isinstance(cell, str)]
-        notes.simulated |= any(
-            mentions("simulated", cell)
-            for cell in top
-            if "imulated" in cell.lower() and not mentions("not simulated", cell)
-        )
+        notes.simulated |= any(map(_says_simulated, top))
         found, statements = _sheet_tables(grid, notes)
         tables += found
         for statement in [] if found else statements:
@@ -37,6 +33,16 @@ def find_tables(grids: list[Grid], notes: Notes) -> list[Table]:
             table if _has(table, quantity) else _adding(table, [s for s, _ in stated], stated[0][1]) for table in tables
         ]
     return tables
+
+
+def _says_simulated(text: str) -> bool:
+    """A title or label does; a column such as 'Simulated velocity (m/s)' beside measurements does not."""
+    return (
+        mentions("simulated", text)
+        and not mentions("not simulated", text)
+        and not read_heading(text).unit
+        and not read_heading(text).quantity
+    )
 
 
 def _has(table: Table, quantity: str) -> bool:
