@@ -10,7 +10,7 @@ import pandas as pd
 
 from fitkit import formulas
 from fitkit.analyses.branch_model import BASES, FOLLOWS_FROM, BranchModel, SeriesFit, derived
-from fitkit.analyses.result import Analysis, Chart, Draft, Law, estimate_curve, points
+from fitkit.analyses.result import Analysis, Chart, Draft, Law, estimate_curve
 from fitkit.analyses.screening import screen
 from fitkit.analyses.settings import Settings
 from fitkit.core.arrays import GRAVITY, Array, floats, rms
@@ -183,7 +183,7 @@ def _pairs(draft: Draft, model: BranchModel, name: str) -> Iterator[tuple[Series
 
 
 def _describe(draft: Draft, model: BranchModel) -> None:
-    runs, errors = draft.runs[draft.status != "unusable"], []
+    errors = []
     for name in model.names():
         curves, residuals = [], []
         for fit, rows in _pairs(draft, model, name):
@@ -195,7 +195,7 @@ def _describe(draft: Draft, model: BranchModel) -> None:
             )
             residuals += list(rows[name] - fitted)
         errors += [f"{rms(residuals):.2g} in {SYMBOLS[name]}"] if residuals else []
-        marks = points(runs["series"], runs["flow_ratio"], runs[name], status=draft.status[runs.index])
+        marks = draft.marks(draft.runs["flow_ratio"], draft.runs[name])
         label = f"{SYMBOLS[name]} (–)"
         draft.charts[name] = Chart(
             f"{SYMBOLS[name]} against R",

@@ -3,14 +3,14 @@
 import numpy as np
 
 from fitkit import formulas
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, estimate_curve, points
-from fitkit.analyses.screening import line_design, screen
+from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, estimate_curve
+from fitkit.analyses.screening import screen
 from fitkit.analyses.settings import UNIT_SYSTEMS
 from fitkit.core.arrays import floats, rms
 from fitkit.core.equation import Equation, latex_number
 from fitkit.core.errors import FitError
-from fitkit.core.estimate import parameter_frame, percent
-from fitkit.fitting.linear import fit_line
+from fitkit.core.estimate import percent
+from fitkit.fitting.linear import fit_line, line_design
 from fitkit.formulas.empirical import INCH
 
 
@@ -34,9 +34,9 @@ def analyze_darcy_table(draft: Draft) -> Analysis:
             for system, length in UNIT_SYSTEMS.items()
         }
         errors = rms(darcy.residuals / factor), rms(power.residuals)
-        draft.laws[f"darcy[{series}]"] = Law(
+        draft.laws[f"darcy[{series}]"] = Law.of(
             f"Darcy's form, {series}",
-            parameter_frame({"a_darcy": a, "a_fanning": a.scaled(0.25), "b": b}),
+            {"a_darcy": a, "a_fanning": a.scaled(0.25), "b": b},
             forms,
             len(runs),
             errors[0],
@@ -65,8 +65,7 @@ def analyze_darcy_table(draft: Draft) -> Analysis:
         raise FitError(
             "a table of friction factors needs three diameters or more. For runs in a pipe, give the velocity or Re."
         )
-    runs = draft.runs[draft.status != "unusable"]
-    marks = points(runs["series"], runs["diameter"] * 1000, runs["friction_factor"], status=draft.status[runs.index])
+    marks = draft.marks(draft.runs["diameter"] * 1000, draft.runs["friction_factor"])
     draft.charts["friction_factor"] = Chart(
         "Friction factor against the bore",
         "Bore D (mm)",

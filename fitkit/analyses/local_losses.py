@@ -9,7 +9,7 @@ import pandas as pd
 from fitkit import formulas
 from fitkit.analyses.loss_curves import AXES, against_setting
 from fitkit.analyses.loss_references import USUAL_FRICTION, Reference, references
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, points
+from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law
 from fitkit.analyses.screening import screen
 from fitkit.core.arrays import GRAVITY, LAMINAR_BELOW, floats
 from fitkit.core.equation import latex_number
@@ -56,8 +56,7 @@ def analyze_local_losses(draft: Draft) -> Analysis:
     against = next((name for name in ("opening", "angle", "bend_ratio") if runs[name].nunique() > 1), "velocity")
     curves = against_setting(draft, table, against) if against != "velocity" else []
     curves += _compare(draft, against)
-    shown = runs[draft.status != "unusable"]
-    marks = points(shown["series"], shown[against], shown["loss_coefficient"], status=draft.status[shown.index])
+    marks = draft.marks(runs[against], runs["loss_coefficient"])
     wide = table["value"].min() > 0 and table["value"].max() > 20 * table["value"].min()
     draft.charts["loss_coefficient"] = Chart(
         f"K against {against.replace('_', ' ')}",

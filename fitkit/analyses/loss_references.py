@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit import formulas
+from fitkit.core.arrays import TURBULENT_FROM
 from fitkit.loaders.load import load
 
 USUAL_FRICTION = 0.02  # for the wall friction inside a cone or bend, when Re is unknown
@@ -65,7 +66,7 @@ def references(run: Any, source: str) -> Iterator[Reference]:
 
 
 def _friction(run: Any) -> float:
-    return float(formulas.colebrook(run.reynolds)) if run.reynolds > 4000 else USUAL_FRICTION
+    return float(formulas.colebrook(run.reynolds)) if run.reynolds > TURBULENT_FROM else USUAL_FRICTION
 
 
 def _change_of_bore(run: Any) -> Iterator[Reference]:

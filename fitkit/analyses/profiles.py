@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit import formulas
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, points
+from fitkit.analyses.result import SET_ASIDE, Analysis, Chart, Curve, Draft, Law, points
 from fitkit.analyses.series_fits import fitted_curve, law_key, power_fit, require_laws
 from fitkit.analyses.settings import UNIT_SYSTEMS
 from fitkit.core.arrays import floats
@@ -69,7 +69,7 @@ def analyze_profiles(draft: Draft) -> Analysis:
         _mean_velocity(
             draft,
             series,
-            traverse[(traverse["series"] == series) & (draft.status[traverse.index] != "set aside")],
+            traverse[(traverse["series"] == series) & (draft.status[traverse.index] != SET_ASIDE)],
             centre,
         )
     require_laws(draft)

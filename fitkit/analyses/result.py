@@ -34,7 +34,7 @@ class Law:
         cls,
         title: str,
         estimates: Mapping[str, Estimate],
-        equations: Equation | Mapping[str, Equation] | tuple[str, str],
+        equations: Equation | tuple[str, str] | Mapping[str, Equation | tuple[str, str]],
         runs: int,
         scatter: float = np.nan,
     ) -> "Law":
@@ -151,6 +151,11 @@ class Draft:
 
     def fitted(self) -> pd.DataFrame:
         return self.runs[self.status == FITTED]
+
+    def marks(self, x: pd.Series, y: pd.Series) -> pd.DataFrame:
+        """Every usable run as a point for a chart, whether fitted or set aside. `x` and `y` cover all runs."""
+        usable = self.status != UNUSABLE
+        return points(self.runs["series"][usable], x[usable], y[usable], status=self.status[usable])
 
     def refuse(self, rows: pd.Series, problem: str) -> None:
         """Mark runs that this kind of analysis cannot use."""

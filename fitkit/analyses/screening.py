@@ -43,7 +43,3 @@ def screen(
             draft.suspect(int(runs.index[index]), f"its {what} is {size} what the other runs suggest{slip}", gross=True)
             keep[index] = draft.settings.keep_all
     return keep
-
-
-def line_design(x: Array) -> Array:
-    return np.column_stack([np.ones(len(x)), x])

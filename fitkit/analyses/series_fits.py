@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fitkit.analyses.result import Curve, Draft
-from fitkit.analyses.screening import line_design, screen
+from fitkit.analyses.screening import screen
 from fitkit.core.arrays import Array, floats
 from fitkit.core.errors import FitError
+from fitkit.fitting.linear import line_design
 from fitkit.fitting.power_law import fit_power_law
 from fitkit.fitting.result import PowerLawFit
 

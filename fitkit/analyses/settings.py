@@ -6,10 +6,11 @@ from numbers import Real
 
 from fitkit.analyses.custom import CustomFormula
 from fitkit.core.errors import InputError, require_choice
+from fitkit.fitting.solved import SOLVERS
+from fitkit.formulas.empirical import CM, FOOT
 
 # Each system's unit of length, in metres.
-UNIT_SYSTEMS = {"SI": 1.0, "cm-s": 0.01, "ft-s": 0.3048}
-METHODS = ("log", "nls", "robust", "odr")
+UNIT_SYSTEMS = {"SI": 1.0, "cm-s": CM, "ft-s": FOOT}
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Settings:
     predict: Sequence[tuple[float, float]] = ()
 
     def __post_init__(self) -> None:
-        require_choice("method", self.method, METHODS)
+        require_choice("method", self.method, SOLVERS)
         require_choice("system of units", self.units, UNIT_SYSTEMS)
         for name in ("re_min", "re_max", "hazen_williams_c", "manning_n"):
             if not isinstance(getattr(self, name), Real | None):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit import formulas
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, estimate_curve, points
+from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, estimate_curve
 from fitkit.analyses.screening import screen
 from fitkit.analyses.series_fits import law_key
 from fitkit.core.arrays import floats
@@ -70,7 +70,6 @@ def analyze_surges(draft: Draft) -> Analysis:
             runs, "P", "Velocity v (m/s)", velocity, runs["surge_pressure"], density * speed.value * velocity
         )
     draft.assumptions.append("The valve is taken to shut within 2L/a; a slower closure gives a smaller surge.")
-    shown = draft.runs[draft.status != "unusable"]
-    marks = points(shown["series"], shown["velocity"], shown["surge_pressure"] / 1000, status=draft.status[shown.index])
+    marks = draft.marks(draft.runs["velocity"], draft.runs["surge_pressure"] / 1000)
     draft.charts["surge"] = Chart("Surge against velocity", "Velocity v (m/s)", "Surge (kPa)", marks, curves)
     return draft.finish("surge")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit import formulas
-from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law, points
+from fitkit.analyses.result import Analysis, Chart, Curve, Draft, Law
 from fitkit.analyses.series_fits import fitted_curve, law_key, power_fit, require_laws
 from fitkit.analyses.settings import UNIT_SYSTEMS
 from fitkit.core.arrays import floats
@@ -69,13 +69,12 @@ def analyze_swirl(draft: Draft) -> Analysis:
     draft.assumptions.append(
         "Each vortex is scaled to the runs' mean speed, and its head curve is shifted to their mean head."
     )
-    shown = runs[draft.status != "unusable"]
     for name, title, label, lines in (
         ("swirl_velocity", "Swirl velocity", "u (m/s)", curves),
         ("head", "Head", "Head (m)", head_curves),
     ):
-        if name in shown:
-            marks = points(shown["series"], shown["radius"] * 1000, shown[name], status=draft.status[shown.index])
+        if name in runs:
+            marks = draft.marks(runs["radius"] * 1000, runs[name])
             draft.charts[name] = Chart(f"{title} against radius", "Radius r (mm)", label, marks, lines)
     return draft.finish("swirl")
 

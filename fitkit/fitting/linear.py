@@ -43,9 +43,13 @@ def fit_linear(y: Array, design: Array, absorbed: int = 0) -> LinearFit:
     return LinearFit(values, fit.normalized_cov_params / np.outer(sizes, sizes) * variance, residuals, dof, variance)
 
 
+def line_design(x: Array) -> Array:
+    return np.column_stack([np.ones(len(x)), x])
+
+
 def fit_line(y: Array, x: Array) -> LinearFit:
     """Intercept and slope."""
-    return fit_linear(y, np.column_stack([np.ones(len(x)), x]))
+    return fit_linear(y, line_design(x))
 
 
 def fit_mean(y: Array) -> Estimate:
@@ -60,7 +64,6 @@ class GroupLines:
     stderr: Array
     dof: Array
     squares: Array
-    residuals: Array
 
     def estimate(self, group: int, index: int) -> Estimate:
         return Estimate.from_t(self.values[group, index], self.stderr[group, index], self.dof[group])
@@ -84,4 +87,4 @@ def fit_group_lines(y: Array, x: Array, codes: Array) -> GroupLines:
         [1 / counts + np.einsum("gi,gij,gj->g", means, inverse, means), np.einsum("gii->gi", inverse)]
     )
     values = np.column_stack([group_means(y, codes) - (slopes * means).sum(axis=1), slopes])
-    return GroupLines(values, np.sqrt(unscaled * variance[:, None]), dof, squares, residuals)
+    return GroupLines(values, np.sqrt(unscaled * variance[:, None]), dof, squares)

@@ -78,9 +78,10 @@ def fit_power_law(
     model, solution = solve_bounded(SOLVERS[method], asked, sample, bounds or {})
     fit = Solved(method, asked, bounds or {}, model, sample, solution, stated=sigma is not None and not rescale)
     for _ in range(3):
-        if (weighted := sample.weighted_by(fit.fitted(), in_logs=method in ("log", "robust"))) is not sample:
-            model, solution = solve_bounded(SOLVERS[method], asked, weighted, fit.bounds)
-            fit = replace(fit, model=model, sample=weighted, solution=solution)
+        if (weighted := sample.weighted_by(fit.fitted(), in_logs=method in ("log", "robust"))) is sample:
+            break
+        model, solution = solve_bounded(SOLVERS[method], asked, weighted, fit.bounds)
+        fit = replace(fit, model=model, sample=weighted, solution=solution)
     covariance, dof, ends, more = uncertainty_of(fit, interval, bootstrap or 2000, seed)
     source = Provenance.of(frame)
     labels = model.names + [CONSTANT] * constant

@@ -76,6 +76,7 @@ def from_tables(
 ) -> tuple[pd.DataFrame, Provenance]:
     blocks, kind = _blocks(tables, options, origin, notes)
     labels = _block_labels([block.table for block in blocks])
+    several_sheets = len({block.table.sheet for block in blocks}) > 1
     parts, shares, used = [], [], []
     for block, label in zip(blocks, labels, strict=True):
         table = block.table
@@ -96,7 +97,7 @@ def from_tables(
             shares.append((uncertainty.propagate(derived, kind, options.uncertainty), pd.isna(problem)))
         columns = {"row": table.rows, **derived.columns, "problem": problem}
         columns["series"] = _series(columns, label, kind)
-        if len({each.table.sheet for each in blocks}) > 1:
+        if several_sheets:
             columns["sheet"] = np.full(len(table.rows), table.sheet, dtype=object)
         parts.append(columns)
         used += [(table, reading) for reading in derived.run.used]
@@ -106,9 +107,9 @@ def from_tables(
         notes.warn(f"The uncertainty of {name} was not used, since no such reading leads to these runs.")
     frame = tidy.assemble(_concatenated(parts), kind)
     if (
-        len(parts) > 1
+        kind == "friction"
+        and len(parts) > 1
         and frame[frame["problem"].isna()].duplicated(["diameter", "velocity", "gradient", "reynolds"]).mean() > 0.3
-        and kind == "friction"
     ):
         notes.warn(
             "Many runs stand twice in the file, which makes intervals too narrow. Pick one table with "

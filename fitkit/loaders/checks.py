@@ -6,6 +6,7 @@ import pandas as pd
 from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats, group_members, positive
 from fitkit.core.errors import named_rows
 from fitkit.core.estimate import percent
+from fitkit.formulas.properties import water
 from fitkit.loaders.notes import Notes
 from fitkit.quantities import DERIVED, QUANTITIES
 
@@ -48,6 +49,12 @@ def check_computed_columns(frame: pd.DataFrame, row_word: str, notes: Notes) -> 
             notes.warn(
                 f"The sheet's own {words} disagrees with its raw columns on {named_rows(row_word, frame['row'][rows])}."
             )
+
+
+def check_water_viscosity(viscosity: Array, temperature: Array, notes: Notes) -> None:
+    gap = np.abs(floats(viscosity / water(temperature).kinematic_viscosity - 1))
+    if (gap > 0.05).mean() > 0.5:
+        notes.warn("The given viscosity was used, but is over 5 % from water's at the given temperature.")
 
 
 def _distance(reynolds: Array, factor: Array, rough: float) -> float:

@@ -11,7 +11,6 @@ from fitkit.loaders.cells import MISSING, NUMBER, TEXT, Cell, cell_kind, cell_te
 from fitkit.loaders.grid import Grid, at, column_letters
 from fitkit.loaders.headings import read_heading
 from fitkit.loaders.table import Column
-from fitkit.quantities import QUANTITIES
 
 
 def band_columns(grid: Grid, band: Band) -> list[Column]:
@@ -80,11 +79,7 @@ def side_by_side(columns: list[Column], stated_bores: int) -> list[list[Column]]
             alike[
                 (heading.quantity, heading.unit and heading.unit.scale, tap) if heading.quantity else column.header
             ].append(column)
-    measured = [
-        each
-        for each in alike.values()
-        if len(each) > 1 and each[0].heading.quantity and QUANTITIES[each[0].heading.quantity].role == "reading"
-    ]
+    measured = [each for each in alike.values() if len(each) > 1 and each[0].heading.is_reading]
     if not measured:
         return [columns]
     count = len(measured[0])

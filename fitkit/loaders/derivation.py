@@ -9,6 +9,7 @@ import pandas as pd
 from fitkit.core.arrays import Array, positive
 from fitkit.core.errors import InputError, listed
 from fitkit.formulas import properties
+from fitkit.loaders.checks import check_water_viscosity
 from fitkit.loaders.headings import BY_UNIT, fluid_name
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.reading import EXPLICIT, Reading, example_unit
@@ -47,11 +48,11 @@ class Derivation:
         self.used.update(dict.fromkeys(found))
         return found
 
-    def take(self, name: str, otherwise: float = np.nan) -> Array:
+    def take(self, name: str) -> Array:
         """A quantity that is optional, but must not be passed over if the sheet has it."""
         self.insist(name)
         found = self.read(name)
-        return first_of(*(each.values for each in found)) if found else np.full(self.readings.count, otherwise)
+        return first_of(*(each.values for each in found)) if found else np.full(self.readings.count, np.nan)
 
     def need(self, name: str) -> Array:
         if name not in self.readings.names():
@@ -201,9 +202,7 @@ class Derivation:
         if watery.mean() < 0.5 and np.isfinite(viscosity).any():
             self.extras["fluid"] = self.fluid = np.full(self.readings.count, "other fluid", dtype=object)
         elif self.has("temperature"):
-            gap = np.abs(viscosity / properties.water(self.temperature).kinematic_viscosity - 1)
-            if (gap > 0.05).mean() > 0.5:
-                self.notes.warn("The given viscosity was used, but is over 5 % from water's at the given temperature.")
+            check_water_viscosity(viscosity, self.temperature, self.notes)
 
     def flow_routes(self) -> list[Route]:
         return [

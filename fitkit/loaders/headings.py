@@ -34,6 +34,10 @@ class Heading:
     flaw: str = ""  # why the column cannot be used as it stands
     unknown_unit: str = ""
 
+    @property
+    def is_reading(self) -> bool:
+        return bool(self.quantity) and QUANTITIES[self.quantity].role == "reading"
+
 
 def words(text: str) -> list[str]:
     """Lower-case words without accents, split also at digits and where the script changes."""

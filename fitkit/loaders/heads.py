@@ -11,7 +11,7 @@ from fitkit.loaders.reading import Reading
 from fitkit.loaders.readings import Doubt
 from fitkit.quantities import FLUIDS, INCLINED
 
-_COLUMN_DENSITY = {"H2O": 1000.0, "Hg": 13595.1}  # which define mmH2O and mmHg
+COLUMN_DENSITY = {"H2O": 1000.0, "Hg": 13595.1}  # which define mmH2O and mmHg
 _GAUGE_DENSITY = {"mercury": MERCURY_DENSITY, "water": 998.2, "air": 0.0}
 
 
@@ -31,7 +31,7 @@ def head(run: Derivation, reading: Reading, zeroed: bool = False) -> Array:
                 "that is 8 % too much: add --set 'manometer=mercury'."
             )
         return floats(values / (run.density * GRAVITY))
-    height = values / (_COLUMN_DENSITY[liquid] * GRAVITY) if liquid else values
+    height = values / (COLUMN_DENSITY[liquid] * GRAVITY) if liquid else values
     if inclined:
         height = height * np.sin(np.radians(run.take("manometer_angle")))
         run.notes.assume("The manometer's angle is measured from the horizontal.")
@@ -94,7 +94,7 @@ def zero_offset(run: Derivation, reading: Reading) -> Array | float:
         liquid = (reading if reading.is_pressure else offset).unit
         if liquid and liquid.liquid:
             return floats(
-                offset.values * (_COLUMN_DENSITY[liquid.liquid] * GRAVITY) ** (1 if reading.is_pressure else -1)
+                offset.values * (COLUMN_DENSITY[liquid.liquid] * GRAVITY) ** (1 if reading.is_pressure else -1)
             )
         run.lacking["zero_offset"] = Doubt(
             f"the zero offset is not in a unit like that of '{reading.title}'", "--set 'zero_offset=…'"

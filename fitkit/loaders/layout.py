@@ -30,7 +30,8 @@ def find_tables(grids: list[Grid], notes: Notes) -> list[Table]:
     # A constant on a sheet of notes serves every table that lacks it.
     for quantity, stated in elsewhere.items():
         tables = [
-            table if _has(table, quantity) else _adding(table, [s for s, _ in stated], stated[0][1]) for table in tables
+            table if table.holding(quantity) else _adding(table, [s for s, _ in stated], stated[0][1])
+            for table in tables
         ]
     return tables
 
@@ -43,10 +44,6 @@ def _says_simulated(text: str) -> bool:
         and not read_heading(text).unit
         and not read_heading(text).quantity
     )
-
-
-def _has(table: Table, quantity: str) -> bool:
-    return any(column.heading.quantity == quantity for column in table.columns)
 
 
 def _adding(table: Table, statements: list[Statement], sheet: str = "") -> Table:
@@ -85,7 +82,7 @@ def _rows_of_quantities(grid: Grid) -> list[int]:
         if len(filled) >= 2 and kinds[0] == TEXT:
             heading = read_heading(texts[0])
             known = heading.strength >= SYMBOL_ANY_CASE
-            if kinds.count(NUMBER) >= 2 and known and QUANTITIES[heading.quantity].role == "reading":
+            if kinds.count(NUMBER) >= 2 and known and heading.is_reading:
                 named.append(index)
             if len(filled) >= 3 or (known and QUANTITIES[heading.quantity].role == "label"):
                 across.append(index)
@@ -126,7 +123,7 @@ def _blocks(grid: Grid, statements: list[Statement], notes: Notes) -> tuple[list
 def _row_of_settings(grid: Grid, band: Band, columns: list[Column], bands: int) -> list[Statement]:
     """Constants laid out as a little table of one row."""
     named = [each for each in columns if each.heading.quantity]
-    if len(band.data) > 1 or bands == 1 or any(QUANTITIES[each.heading.quantity].role == "reading" for each in named):
+    if len(band.data) > 1 or bands == 1 or any(each.heading.is_reading for each in named):
         return []
     return [Statement(grid.lines[band.data[0]], each.place, each.header, each.cells[0]) for each in named]
 
@@ -154,9 +151,7 @@ def _panels(table: Table, statements: list[Statement], titles: list[str]) -> lis
     tables = []
     for index, columns in enumerate(panels):
         own = [each for each in columns if len(panels) == 1 or not all(each in panel for panel in panels)]
-        readings = [
-            each for each in own if each.heading.quantity and QUANTITIES[each.heading.quantity].role == "reading"
-        ]
+        readings = [each for each in own if each.heading.is_reading]
         judged = readings if len(panels) > 1 else [each for each in own if each.header] or own
         mine = []
         for quantity in dict.fromkeys(each.quantity for each in statements):

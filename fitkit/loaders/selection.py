@@ -122,26 +122,22 @@ def keep(table: Table, rows: Array) -> Table:
 
 def join_pipe_list(tables: list[Table], notes: Notes) -> list[Table]:
     """A file's own list of pipes and bores serves its tables that name those pipes, by column, title or sheet."""
-
-    def column(table: Table, quantity: str) -> Column | None:
-        return next((each for each in table.columns if each.heading.quantity == quantity), None)
-
     lists = [
         table
         for table in tables
-        if column(table, "series") and column(table, "diameter")
+        if table.holding("series") and table.holding("diameter")
         if all(is_written_once(each) or not each.heading.quantity for each in table.columns)
     ]
-    if len(lists) != 1 or len(tables) == 1 or not (names := column(lists[0], "series")):
+    if len(lists) != 1 or len(tables) == 1 or not (names := lists[0].holding("series")):
         return tables
     pipes = replace(lists[0], columns=[each for each in lists[0].columns if not each.constant])
     joined = []
     for table in (each for each in tables if each is not lists[0]):
         name = next((each for each in (table.label, table.sheet) if _key(each) in _keys(names)), "")
-        if name and not column(table, "series"):
+        if name and not table.holding("series"):
             label = Column("series", np.full(len(table.rows), name, dtype=object), "title")
             table = replace(table, columns=[*table.columns, label])
-        if (own := column(table, "series")) and not column(table, "diameter"):
+        if (own := table.holding("series")) and not table.holding("diameter"):
             notes.assume(f"Each pipe's size comes from the list at {pipes.place}.")
             table = join(table, [pipes], f"{own.title}={names.title}", "the list of pipes")
         joined.append(table)

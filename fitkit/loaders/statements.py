@@ -172,7 +172,7 @@ def _beside(line: int, row: list[Cell], place: int, below: list[Cell]) -> list[S
         places = after
         is_bore = (heading.unit is not None and heading.unit.dimension == LENGTH) or heading.quantity == "temperature"
         if not is_bore or not all(cell_kind(row[p]) == NUMBER and cell_kind(at(below, p)) == TEXT for p in places):
-            places = [first] if after[1] > first + 1 and after[1] > first + 1 + bool(in_next) else []
+            places = [first] if after[1] > first + 1 + bool(in_next) else []
     found = [Statement(line, p if len(places) > 1 else place, header, row[p]) for p in places]
     if found:
         for each in (*range(place, first), *places, *([first + 1] if in_next else [])):

@@ -100,6 +100,9 @@ class Table:
         columns = [replace(each, cells=each.cells[chosen]) for each in self.columns]
         return replace(self, rows=self.rows[chosen], columns=columns)
 
+    def holding(self, quantity: str) -> Column | None:
+        return next((each for each in self.columns if each.heading.quantity == quantity), None)
+
     def find(self, name: str) -> Column | None:
         """By position, whole header, header without its unit, or either in any case and spacing."""
         if re.fullmatch(r"#\d{1,9}", name):

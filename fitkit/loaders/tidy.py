@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fitkit.core.arrays import GRAVITY, LAMINAR_BELOW, TURBULENT_FROM, Array, floats, positive
+from fitkit.core.arrays import GRAVITY, LAMINAR_BELOW, TURBULENT_FROM, Array, positive
 from fitkit.core.errors import InputError, named_rows
 from fitkit.core.text import from_inert
-from fitkit.formulas.properties import water
+from fitkit.loaders.checks import check_water_viscosity
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.table import Table
 from fitkit.quantities import DERIVED, QUANTITIES, TIDY_COLUMNS, column_header
@@ -112,6 +112,4 @@ def refresh(columns: dict[str, Array], notes: Notes) -> None:
             columns["problem"] = np.where(fine & ~valid, f"'{name}' is missing, zero or negative", columns["problem"])
             fine &= valid
     if "fluid" not in columns:
-        gap = floats(columns["kinematic_viscosity"] / water(columns["temperature"]).kinematic_viscosity - 1)
-        if (np.abs(gap) > 0.05).mean() > 0.5:
-            notes.warn("The given viscosity was used, but is over 5 % from water's at the given temperature.")
+        check_water_viscosity(columns["kinematic_viscosity"], columns["temperature"], notes)

@@ -11,6 +11,7 @@ from fitkit.core.arrays import GRAVITY, Array, positive
 from fitkit.core.errors import InputError
 from fitkit.core.units import DIMENSIONLESS, PRESSURE
 from fitkit.loaders.headings import accepts
+from fitkit.loaders.heads import COLUMN_DENSITY
 from fitkit.loaders.notes import Notes
 from fitkit.loaders.reading import Reading, example_unit, split_value
 from fitkit.loaders.runs import Derived, derive
@@ -46,7 +47,7 @@ def _stated(reading: Reading, given: Mapping[str, str]) -> tuple[str, Array | fl
     if (unit is None and quantity.unit) or (unit and not accepts(quantity, unit)):
         raise InputError(f"The uncertainty '{name}={given[name]}' needs % or a unit like {example_unit(name)}.")
     if unit and quantity.column and (unit.dimension == PRESSURE) != reading.is_pressure:
-        weight = GRAVITY * (13595.1 if reading.is_mercury else 1000.0)
+        weight = GRAVITY * COLUMN_DENSITY["Hg" if reading.is_mercury else "H2O"]
         value *= weight if reading.is_pressure else 1 / weight
     return name, value * (unit.scale if unit else 1.0)
 

@@ -53,6 +53,14 @@ def _parameter_frame(laws: dict[str, Law]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["law", "parameter", *COLUMNS])
 
 
+def _gaps(result: Analysis) -> list[str]:
+    return list(result.tables["left_out"]["reason"]) if "left_out" in result.tables else []
+
+
+def _opening(result: Analysis | Campaigns) -> list[Block]:
+    return section("Findings", Bullets(result.findings)) + section("Warnings", Bullets(result.warnings, warning=True))
+
+
 def _laws(result: Analysis) -> list[Block | None]:
     units = result.settings.units
     rows = [
@@ -74,11 +82,10 @@ def _laws(result: Analysis) -> list[Block | None]:
     parameters["parameter"] = parameters["parameter"].replace(
         {"k_prime": "k′", "f_re": "f·Re", "reynolds": "exponent of Re", "froude": "exponent of Fr"}
     )
-    gaps = list(result.tables["left_out"]["reason"]) if "left_out" in result.tables else []
     return [
         tables.table(pd.DataFrame(rows)),
         tables.table(parameters, "Parameters in SI.", {"with_suspects": "With runs set aside left in"}),
-        Bullets(gaps),
+        Bullets(_gaps(result)),
     ]
 
 
@@ -129,10 +136,7 @@ def _suspects(result: Analysis, most: int = tables.MOST_ROWS) -> Table:
 
 
 def analysis_document(result: Analysis) -> Document:
-    opening = [
-        *section("Findings", Bullets(result.findings)),
-        *section("Warnings", Bullets(result.warnings, warning=True)),
-    ]
+    opening = _opening(result)
     late = ("m_by_diameter", "m_by_temperature", "moody", "hazen_williams")
     early = sorted((name for name in result.charts if name not in late), key=lambda name: name != "velocity")
     unusable = result.runs[result.runs["problem"].notna()].filter(["row", "sheet", "series", "problem"])
@@ -175,7 +179,6 @@ def analysis_document(result: Analysis) -> Document:
         *section("Assumptions", Bullets(_brief(result.assumptions))),
         *input_section(result.source),
     ]
-    gaps = list(result.tables["left_out"]["reason"]) if "left_out" in result.tables and result.laws else []
     summary = [
         *opening,
         *section("Predictions", _named_table(result, "predictions")),
@@ -192,7 +195,7 @@ def analysis_document(result: Analysis) -> Document:
             "Closest formulas",
             tables.ranking(result.comparison, 5 if result.kind == "friction" else 12, brief=True) if compared else None,
         ),
-        *section("Not given", Bullets(gaps)),
+        *section("Not given", Bullets(_gaps(result) if result.laws else [])),
         *section("Assumptions", Bullets(_brief(result.assumptions))),
     ]
     frames = {
@@ -237,10 +240,7 @@ def _brief(assumptions: list[str]) -> list[str]:
 
 def campaigns_document(result: Campaigns) -> Document:
     analyses = result.analyses
-    opening = [
-        *section("Findings", Bullets(result.findings)),
-        *section("Warnings", Bullets(result.warnings, warning=True)),
-    ]
+    opening = _opening(result)
     side_by_side = tables.table(
         result.exponents.sort_values("quantity", kind="stable").filter(["quantity", "campaign", *COLUMNS])
     )

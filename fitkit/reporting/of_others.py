@@ -151,7 +151,7 @@ def reproduction_document(result: Reproduction) -> Document:
 
 
 def runs_document(runs: pd.DataFrame) -> Document:
-    source, name = Provenance.of(runs), "runs"
+    source = Provenance.of(runs)
     cells = pd.DataFrame(source.columns, columns=["quantity", "cells", "header", "unit", "constant"])
     cells["constant"] = [
         f"{value} {column_unit(quantity)}".strip() or None if value else None
@@ -182,7 +182,7 @@ def runs_document(runs: pd.DataFrame) -> Document:
         f"{counted(runs['series'].nunique(), 'series')}"
     )
     return Document(
-        source.title, subtitle, blocks, [*read, *section("Runs", first), *rest], {name: runs}, name, source.paths
+        source.title, subtitle, blocks, [*read, *section("Runs", first), *rest], {"runs": runs}, "runs", source.paths
     )
 
 

@@ -57,13 +57,10 @@ def _on_data(analysis: Analysis) -> Iterator[Claim]:
             f"{law.title}: bias", 0.0, bias, _tolerance(), INDEPENDENT, f"{counted(len(inside), 'run')} in its range."
         )
     top = formulas.get("blasius").limits["reynolds"][1]
-    refit = (
-        analyze_runs(analysis.runs, replace(analysis.settings, re_max=top))
-        if (runs["reynolds"] <= top).any()
-        else analysis
-    )
+    in_range = (runs["reynolds"] <= top).any()
+    refit = analyze_runs(analysis.runs, replace(analysis.settings, re_max=top)) if in_range else None
     for name, key, published in (("coefficient", "coefficient", 0.3164), ("exponent", "reynolds", -0.25)):
-        estimate = parameter(refit, "friction", key) if (runs["reynolds"] <= top).any() else None
+        estimate = parameter(refit, "friction", key) if refit else None
         yield in_interval(f"Blasius's {name} refitted", published, estimate, INDEPENDENT)
 
 

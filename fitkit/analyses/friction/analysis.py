@@ -13,10 +13,10 @@ from fitkit.analyses.friction.pipes import has, line_names, logs, regrouped, wor
 from fitkit.analyses.friction.suspects import find_suspects
 from fitkit.analyses.friction.velocity_law import Errors
 from fitkit.analyses.result import Analysis, Draft, Law
-from fitkit.analyses.settings import METHODS
 from fitkit.core import progress
 from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats
 from fitkit.core.errors import FitError, InputError, counted
+from fitkit.fitting.solved import SOLVERS
 
 # Runs × pipes, past which refitting by every method would slow each analysis.
 _METHOD_TABLE_CELLS = 40_000
@@ -55,7 +55,7 @@ def analyze_friction(draft: Draft) -> Analysis:
     if {"velocity", "friction"} & found.laws.keys():
         if len(fast) * (fast["group"].max() + 1) <= _METHOD_TABLE_CELLS:
             rows = []
-            for method in METHODS:
+            for method in SOLVERS:
                 with suppress(FitError):
                     laws = found.laws if method == settings.method else fit(sound, method).laws
                     rows += [

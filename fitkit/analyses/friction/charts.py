@@ -6,8 +6,8 @@ import pandas as pd
 from fitkit import formulas
 from fitkit.analyses.friction.pipes import firsts, has, logs
 from fitkit.analyses.friction.velocity_law import VelocityFit
-from fitkit.analyses.result import UNUSABLE, Chart, Curve, Draft, estimate_curve, points
-from fitkit.core.arrays import LAMINAR_BELOW, Array, floats, group_means, group_members
+from fitkit.analyses.result import SET_ASIDE, UNUSABLE, Chart, Curve, Draft, estimate_curve, points
+from fitkit.core.arrays import LAMINAR_BELOW, TURBULENT_FROM, Array, floats, group_means, group_members
 from fitkit.core.estimate import Estimate, t_quantile
 from fitkit.fitting.linear import fit_line
 from fitkit.fitting.model import COEFFICIENT
@@ -68,13 +68,13 @@ def coefficient_chart(work: pd.DataFrame, fit: VelocityFit, names: Array) -> Cha
 
 def moody_chart(draft: Draft, all_names: Array) -> Chart:
     marks = _run_points(draft, all_names, "reynolds", "friction_factor")
-    sound = marks[marks["status"] != "set aside"]
+    sound = marks[marks["status"] != SET_ASIDE]
     low, high = sound["x"].min() / 1.3, sound["x"].max() * 1.3
     curves = []
     if low < LAMINAR_BELOW:
         x = np.geomspace(low, min(high, LAMINAR_BELOW), 5)
         curves.append(Curve("64/Re", x, formulas.laminar(x)))
-    if high > 4000:
+    if high > TURBULENT_FROM:
         x = np.geomspace(max(low, 3000), high, 60)
         ceiling = sound["y"][sound["x"] > 3000].max() * 1.25
         curves.append(Curve("Colebrook, smooth", x, formulas.colebrook(x)))

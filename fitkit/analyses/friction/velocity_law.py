@@ -44,8 +44,8 @@ def fit_velocity(work: pd.DataFrame, method: str, errors: Errors = None) -> Velo
     sized = has(work, "diameter") and np.ptp(group_means(logs(work, "diameter"), pipes)) > 0.05
     bore = {"D": logs(work, "diameter")} if sized else {}
 
-    def stages(y: Array, within: dict[str, Array], between: dict[str, Array], how: str = method) -> TwoStage:
-        return fit_second_stage(fit_first_stage(y, within, groups, how, errors), between, pipes)
+    def stages(y: Array, within: dict[str, Array], between: dict[str, Array]) -> TwoStage:
+        return fit_second_stage(fit_first_stage(y, within, groups, method, errors), between, pipes)
 
     plain = stages(velocity, {"I": gradient}, bore)
     viscosity = logs(work, "kinematic_viscosity") if has(work, "kinematic_viscosity") else np.zeros(len(work))
