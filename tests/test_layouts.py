@@ -265,3 +265,23 @@ def test_numbered_columns_that_always_differ_are_doubted(sheet):
         )
     )
     assert said(Provenance.of(runs).warnings, "always higher")
+
+
+@pytest.mark.parametrize(
+    ("title", "inside", "words"),
+    [
+        ("Mercury manometer", "", "manometer=mercury"),
+        ("Inclined gauge", "", "manometer_angle"),
+        ("Specific gravity of the oil is low", "", "specific gravity"),
+        ("Logger", "2nd pipe (20mm)\n", "keep the same constants"),
+    ],
+)
+@pytest.mark.parametrize("before", [1, 100])
+def test_long_files_warn_like_short_ones(sheet, monkeypatch, title, inside, words, before):
+    body = lines("{d},{v},{h}")
+    path = sheet(f"{title}\n{FIXED}D (mm),v (m/s),hf (mm)\n" + body * before + inside + body * 200)
+    general = Provenance.of(fitkit.load(path)).warnings
+    monkeypatch.setattr("fitkit.loaders.source.LONG_FROM", 40_000)
+    assert path.stat().st_size > 40_000
+    assert Provenance.of(fitkit.load(path)).warnings == general
+    assert said(general, words)

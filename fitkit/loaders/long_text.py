@@ -30,7 +30,8 @@ def long_table(text: str, delimiter: str, decimal: str, notes: Notes, path: str 
         return None
     grid, trial_notes = text_grid(head, delimiter), Notes()
     tables = find_tables([grid], trial_notes)
-    if len(tables) != 1 or tables[0].flaws or trial_notes.assumptions or tables[0].rows[-1] != grid.lines[-1]:
+    remarked = trial_notes.assumptions or trial_notes.warnings
+    if len(tables) != 1 or tables[0].flaws or remarked or tables[0].rows[-1] != grid.lines[-1]:
         return None
     table, first = tables[0], int(tables[0].rows[0])
     body = [each for each in table.columns if not each.constant]
@@ -75,13 +76,15 @@ def long_table(text: str, delimiter: str, decimal: str, notes: Notes, path: str 
     measured = [new for old, new in zip(table.columns, columns, strict=True) if old in body and old not in labels]
     if not measured or any(_has_layout(each, each in measured) for each in columns if not each.constant):
         return None
+    if measured[0].blank().any() or any(each.cells.dtype.kind != "f" for each in measured):
+        filled = np.sum([~each.blank() for each in columns if not each.constant], axis=0)
+        # A line with one cell, or with labels alone, is a note or a title rather than a run.
+        if ((filled == 1) | (np.all([each.blank() for each in measured], axis=0) & (filled > 0))).any():
+            return None
+        whole = whole if filled.all() else whole.take(filled > 0)
     notes.simulated |= trial_notes.simulated
-    if not measured[0].blank().any():
-        return whole
-    empty = np.all([each.blank() for each in columns if not each.constant], axis=0)
-    if (np.all([each.blank() for each in measured], axis=0) & ~empty).any():
-        return None
-    return whole.take(~empty)
+    notes.titles += trial_notes.titles
+    return whole
 
 
 def _is_label(column: Column) -> bool:
